@@ -1,0 +1,1 @@
+"""The application, and the Python API for scripts."""

@@ -1,0 +1,1 @@
+"""One module for each command. Heavy imports wait inside the commands, for a quick --help."""

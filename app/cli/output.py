@@ -1,0 +1,92 @@
+"""What every command prints: one JSON object, or sections for a person."""
+
+import json
+import math
+import re
+import sys
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from ..studies.findings import Section, Study
+
+JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
+PlotOption = Annotated[
+    Path | None, typer.Option("--plot", help="Save the plot to this .png, .svg or .pdf file.")
+]
+
+_CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+
+
+def printable(text: str) -> str:
+    """Without the control characters by which a name could drive the terminal."""
+    return _CONTROL_CHARACTERS.sub("\N{REPLACEMENT CHARACTER}", text)
+
+
+def tell(text: str) -> None:
+    """A line for the person, on standard error so that it never spoils the JSON."""
+    print(printable(text), file=sys.stderr)
+
+
+def print_json(result: dict[str, Any]) -> None:
+    print(json.dumps(_finite(result), indent=2))
+
+
+def print_study(study: Study, as_json: bool, plot: Path | None = None) -> None:
+    """Figures after the first are saved beside it, with their names added."""
+    saved = []
+    if plot is not None:
+        from ..plots.figure import save_figure
+
+        for index, (name, figure) in enumerate(study.figures().items()):
+            saved.append(plot.with_stem(f"{plot.stem}-{name}") if index else plot)
+            save_figure(figure, saved[-1])
+        if not saved:
+            tell("There is nothing to plot.")
+    if as_json:
+        print_json(study.to_json())
+    else:
+        print_sections(study.sections())
+        for path in saved:
+            print(printable(f"Plot: {path}"))
+
+
+def print_sections(sections: Iterable[Section]) -> None:
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
+    console = Console(highlight=False, width=None if sys.stdout.isatty() else 200)
+
+    def line(text: str, style: str = "") -> None:
+        console.print(Text(printable(text), style), soft_wrap=True)
+
+    for section in sections:
+        line(section.title, "bold")
+        width = max((len(label) for label, _ in section.facts), default=0)
+        for label, value in section.facts:
+            line(f"  {label:<{width}}  {value}")
+        if section.rows:
+            table = Table(box=box.SIMPLE_HEAD, show_edge=False)
+            for column in section.columns:
+                table.add_column(Text(printable(column)), overflow="fold")
+            for row in section.rows:
+                table.add_row(*(Text(printable(cell)) for cell in row))
+            console.print(table)
+        for note in section.notes:
+            line(f"  {note}")
+        for warning in section.warnings:
+            line(f"  Warning: {warning}", "yellow")
+        console.print()
+
+
+def _finite(value: Any) -> Any:
+    """JSON has no infinity and no NaN."""
+    if isinstance(value, dict):
+        return {key: _finite(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_finite(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -1,0 +1,6 @@
+"""Exit statuses."""
+
+LIMIT_MISSED = 1
+BAD_INPUT = 2
+MACHINE_FAULT = 3
+INTERRUPTED = 130

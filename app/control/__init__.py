@@ -1,0 +1,1 @@
+"""The clock-driven loop: servo, break detection and limits."""

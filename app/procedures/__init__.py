@@ -1,0 +1,1 @@
+"""Method files, the built-in tests and sequences."""

@@ -1,0 +1,1 @@
+"""The run file, import, export and reports."""

@@ -1,0 +1,87 @@
+"""What is known of one specimen."""
+
+from dataclasses import asdict, dataclass
+from typing import Any
+
+VALID = "valid"
+GRIP_BREAK = "grip break"
+SLIP = "slip"
+NO_BREAK = "no break"
+INTERRUPTED = "interrupted"
+EXCLUDED = "excluded"
+
+
+@dataclass(frozen=True)
+class Specimen:
+    """A value that does not apply is None. Stresses are those in the glass."""
+
+    number: int
+    status: str
+    """`valid` for a specimen that counts, a survivor of a hold too; else why it does not."""
+    reason: str | None = None
+    """The status in more words, such as the fault or the operator's reason for an exclusion."""
+    part: int = 0
+    """Index of its method among those of the run."""
+    group: str | None = None
+    """`reference` or `proof`."""
+    series: str | None = None
+    """The rate, stress or group that it was assigned to, as a label."""
+    started: str | None = None
+    """Date and time, ISO 8601."""
+
+    broke_in: str | None = None
+    """`load`, `hold`, `unload` or `final ramp`; None if it did not break."""
+    censored: bool = False
+    """It went through all of its steps without breaking."""
+    cycle: int | None = None
+    """The proof cycle that it broke in, from 1."""
+    break_load_N: float | None = None
+    strength_GPa: float | None = None
+    uncertainty_GPa: float | None = None
+    """Expanded, k = 2."""
+    peak_stress_GPa: float | None = None
+    time_to_break_s: float | None = None
+    """From the start of loading."""
+    strain_percent: float | None = None
+    """At the break; known only where the machine's compliance is."""
+
+    nominal_rate_MPa_s: float | None = None
+    stress_rate_MPa_s: float | None = None
+    """Measured over 80 to 100 % of the last rising ramp."""
+    mean_stress_rate_MPa_s: float | None = None
+    """Measured over 20 to 100 % of it."""
+    speed_mm_s: float | None = None
+    """Of the stage, measured over 20 to 100 % of it."""
+    loading_rate_MPa_s: float | None = None
+    """Measured on the way to the first hold."""
+    unloading_rate_MPa_s: float | None = None
+
+    nominal_hold_GPa: float | None = None
+    hold_stress_GPa: float | None = None
+    hold_time_s: float | None = None
+    """Time spent at the level, summed over cycles."""
+    overshoot_percent: float | None = None
+    effective_time_s: float | None = None
+    """The time at the hold stress that does the damage of the trace before the final ramp."""
+
+    slip: str | None = None
+    """`gradual`, `irregular` or `sawtooth`."""
+    temperature_C: float | None = None
+    humidity_percent: float | None = None
+    sample_rate_hz: float | None = None
+    lost_samples: int = 0
+    flags: tuple[str, ...] = ()
+    """Doubts that leave the specimen valid, in words."""
+    truth: dict[str, Any] | None = None
+    """The simulator's true values, such as `break_load_N`."""
+
+    @property
+    def valid(self) -> bool:
+        return self.status == VALID
+
+    def to_json(self) -> dict[str, Any]:
+        return asdict(self) | {"flags": list(self.flags)}
+
+    @classmethod
+    def from_json(cls, stored: dict[str, Any]) -> "Specimen":
+        return cls(**stored | {"flags": tuple(stored.get("flags", ()))})

@@ -1,0 +1,36 @@
+"""A result in words, written once and drawn by the terminal, the window and the report.
+
+Every string here is plain text: whoever draws it escapes it.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Protocol
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    facts: Sequence[tuple[str, str]] = ()
+    columns: Sequence[str] = ()
+    rows: Sequence[Sequence[str]] = ()
+    notes: Sequence[str] = ()
+    warnings: Sequence[str] = ()
+
+
+class Study(Protocol):
+    def to_json(self) -> dict[str, Any]:
+        """Plain types only; a value that does not apply is None."""
+
+    def sections(self) -> list[Section]: ...
+
+    def figures(self) -> "dict[str, Figure]":
+        """Each figure under a short name that is fit for a file name; the main one first."""
+
+
+def shown(value: float | None, spec: str = ".4g", unit: str = "") -> str:
+    """A number for a table cell or a fact; a dash where there is none."""
+    return "-" if value is None else f"{value:{spec}} {unit}".rstrip()

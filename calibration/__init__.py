@@ -1,0 +1,1 @@
+"""Force, travel and compliance calibration."""

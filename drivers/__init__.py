@@ -1,0 +1,1 @@
+"""Instrument interfaces, transports and one module for each instrument."""

@@ -1,0 +1,1 @@
+"""Fibre and machine physics, simulated devices and wire-level emulators."""
