@@ -84,4 +84,5 @@ class Specimen:
 
     @classmethod
     def from_json(cls, stored: dict[str, Any]) -> "Specimen":
-        return cls(**stored | {"flags": tuple(stored.get("flags", ()))})
+        fields: dict[str, Any] = {**stored, "flags": tuple(stored.get("flags", ()))}
+        return cls(**fields)
