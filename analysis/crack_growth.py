@@ -1,0 +1,223 @@
+"""The laws of slow crack growth in silica, shared by the simulator and the predictions.
+
+A crack of depth a has `K = Y σ √a`, and breaks the fibre at the toughness. A crack is known by its
+inert strength: the stress that would break it with no growth. Only `math` is used, because the
+simulator calls these for every sample.
+"""
+
+from dataclasses import dataclass, replace
+from math import exp, expm1, inf, log, log1p, sqrt
+from typing import Literal, Self
+
+from .humidity import Air, acceleration
+
+SHAPE_FACTOR = 1.24
+TOUGHNESS_MPA_SQRT_M = 0.8
+VAPOUR_ORDER = 2.1
+"""Crack speed goes as the vapour pressure to this power (Muraoka)."""
+ACTIVATION_KJ_MOL = 50.0
+"""At constant vapour pressure. Muraoka's three fits give 45 to 53 at K = 0.35 MPa√m."""
+
+_DEPTH_M_GPA2 = (TOUGHNESS_MPA_SQRT_M / SHAPE_FACTOR / 1000) ** 2
+"""A crack's depth times the square of its inert strength."""
+_LARGEST_EXPONENT = 709.0
+_SMALL_STEP = 1e-5
+
+
+def exp_or_inf(exponent: float) -> float:
+    return exp(exponent) if exponent < _LARGEST_EXPONENT else inf
+
+
+@dataclass(frozen=True, slots=True)
+class PowerLaw:
+    """`da/dt = A K^n`, given by n and the strength-preservation parameter B."""
+
+    n: float
+    B_GPa2_s: float
+
+    @classmethod
+    def from_speed(cls, n: float, ln_A: float) -> Self:
+        """From A, in m/s with K in MPa√m."""
+        ln_top_speed = ln_A + n * log(TOUGHNESS_MPA_SQRT_M)
+        return cls(n, 2 * _DEPTH_M_GPA2 / (n - 2) * exp_or_inf(-ln_top_speed))
+
+    def speed_m_s(self, K_MPa_sqrt_m: float) -> float:
+        top_speed = 2 * _DEPTH_M_GPA2 / ((self.n - 2) * self.B_GPa2_s)
+        ratio: float = (K_MPa_sqrt_m / TOUGHNESS_MPA_SQRT_M) ** self.n
+        return top_speed * ratio
+
+    def weakened_GPa(self, strength_GPa: float, stress_GPa: float, duration_s: float) -> float:
+        """The inert strength left after a constant stress; 0.0 if the fibre broke meanwhile."""
+        if stress_GPa >= strength_GPa:
+            return 0.0
+        if stress_GPa <= 0.0:
+            return strength_GPa
+        n = self.n
+        used: float = (stress_GPa / strength_GPa) ** n * strength_GPa * strength_GPa
+        used *= duration_s / self.B_GPa2_s
+        if used >= 1.0:
+            return 0.0
+        left: float = strength_GPa * (1.0 - used) ** (1.0 / (n - 2.0))
+        return left if left > stress_GPa else 0.0
+
+    def time_to_break_s(self, strength_GPa: float, stress_GPa: float) -> float:
+        if stress_GPa >= strength_GPa:
+            return 0.0
+        if stress_GPa <= 0.0:
+            return inf
+        margin = (self.n - 2) * log(strength_GPa / stress_GPa)
+        return -expm1(-margin) * exp_or_inf(margin + log(self.B_GPa2_s) - 2 * log(stress_GPa))
+
+    def faster(self, factor: float) -> Self:
+        return replace(self, B_GPa2_s=self.B_GPa2_s / factor)
+
+
+@dataclass(frozen=True, slots=True)
+class ExponentialLaw:
+    """`da/dt = V0 exp(b K)`.
+
+    With x = b K and `f(x) = (x + 1) exp(−x)`, a constant stress lowers f by `dose`.
+    """
+
+    v0_m_s: float
+    b_per_MPa_sqrt_m: float
+
+    @property
+    def beta(self) -> float:
+        """x at the break."""
+        return self.b_per_MPa_sqrt_m * TOUGHNESS_MPA_SQRT_M
+
+    def dose(self, stress_GPa: float, duration_s: float) -> float:
+        """`c t σ²`."""
+        return self.v0_m_s * duration_s * (self.beta * stress_GPa) ** 2 / (2 * _DEPTH_M_GPA2)
+
+    def speed_m_s(self, K_MPa_sqrt_m: float) -> float:
+        return exp_or_inf(log(self.v0_m_s) + self.b_per_MPa_sqrt_m * K_MPa_sqrt_m)
+
+    def weakened_GPa(self, strength_GPa: float, stress_GPa: float, duration_s: float) -> float:
+        """The inert strength left after a constant stress; 0.0 if the fibre broke meanwhile."""
+        if stress_GPa >= strength_GPa:
+            return 0.0
+        if stress_GPa <= 0.0:
+            return strength_GPa
+        x = self.b_per_MPa_sqrt_m * TOUGHNESS_MPA_SQRT_M * stress_GPa / strength_GPa
+        growth = self.v0_m_s * duration_s * strength_GPa * strength_GPa / _DEPTH_M_GPA2
+        growth *= exp(x if x < _LARGEST_EXPONENT else _LARGEST_EXPONENT)
+        if growth * (1.0 + x) < _SMALL_STEP:  # of the depth; second order is exact enough
+            left = strength_GPa / sqrt(1.0 + growth * (1.0 + growth * x / 4.0))
+        else:
+            used = growth * x * x / (2.0 * (x + 1.0))
+            if used >= 1.0:
+                return 0.0
+            left = strength_GPa * x / x_at_ln_f(ln_f(x) + log1p(-used))
+        return left if left > stress_GPa else 0.0
+
+    def time_to_break_s(self, strength_GPa: float, stress_GPa: float) -> float:
+        if stress_GPa >= strength_GPa:
+            return 0.0
+        if stress_GPa <= 0.0:
+            return inf
+        start = ln_f(self.beta * stress_GPa / strength_GPa)
+        return -expm1(ln_f(self.beta) - start) * exp(start) / self.dose(stress_GPa, 1.0)
+
+    def faster(self, factor: float) -> Self:
+        return replace(self, v0_m_s=self.v0_m_s * factor)
+
+
+def ln_f(x: float) -> float:
+    """The logarithm of the exponential law's `f(x) = (x + 1) exp(−x)`."""
+    if x < 1e-4:
+        return -x * x * (1 / 2 - x / 3 + x * x / 4)
+    return log1p(x) - x
+
+
+def x_at_ln_f(value: float) -> float:
+    """The inverse of `ln_f`; 0 where f would be 1 or more."""
+    if value >= 0.0:
+        return 0.0
+    x = sqrt(-2 * value) - value  # above the root, from where Newton's method falls straight to it
+    for _ in range(50):
+        step = (value - ln_f(x)) * (1 + x) / x
+        x -= step
+        if step < 1e-9 * x:
+            break
+    return x
+
+
+@dataclass(frozen=True, slots=True)
+class AtomisticLaw:
+    """`da/dt = V exp(B K²)`."""
+
+    v_m_s: float
+    B_per_MPa2_m: float
+
+    def speed_m_s(self, K_MPa_sqrt_m: float) -> float:
+        return exp_or_inf(log(self.v_m_s) + self.B_per_MPa2_m * K_MPa_sqrt_m**2)
+
+    def weakened_GPa(self, strength_GPa: float, stress_GPa: float, duration_s: float) -> float:
+        """The inert strength left after a constant stress; 0.0 if the fibre broke meanwhile."""
+        if stress_GPa >= strength_GPa:
+            return 0.0
+        K = TOUGHNESS_MPA_SQRT_M * stress_GPa / strength_GPa
+        y = self.B_per_MPa2_m * K * K
+        if stress_GPa <= 0.0 or y == 0.0:
+            return strength_GPa
+        used = y * self.v_m_s * duration_s * strength_GPa * strength_GPa / _DEPTH_M_GPA2
+        used *= exp(y if y < _LARGEST_EXPONENT else _LARGEST_EXPONENT)
+        if used >= 1.0:
+            return 0.0
+        left = strength_GPa / sqrt(1.0 - log1p(-used) / y)
+        return left if left > stress_GPa else 0.0
+
+    def time_to_break_s(self, strength_GPa: float, stress_GPa: float) -> float:
+        if stress_GPa >= strength_GPa:
+            return 0.0
+        if stress_GPa <= 0.0:
+            return inf
+        end = self.B_per_MPa2_m * TOUGHNESS_MPA_SQRT_M**2
+        start = end * (stress_GPa / strength_GPa) ** 2
+        rate = end * self.v_m_s * stress_GPa**2 / _DEPTH_M_GPA2
+        return -expm1(start - end) * exp(-start) / rate
+
+    def faster(self, factor: float) -> Self:
+        return replace(self, v_m_s=self.v_m_s * factor)
+
+
+CrackLaw = PowerLaw | ExponentialLaw | AtomisticLaw
+LawName = Literal["power", "exponential", "atomistic"]
+
+
+def in_climate(
+    law: CrackLaw, known: Air, other: Air, activation_kJ_mol: float = ACTIVATION_KJ_MOL
+) -> CrackLaw:
+    """A law that is known in one climate, carried to another. Its exponent stays as it is."""
+    return law.faster(acceleration(known, other, VAPOUR_ORDER, activation_kJ_mol))
+
+
+@dataclass(frozen=True)
+class FittedLaw:
+    """A law in any climate: prefactor `v0 p^α exp(−E/RT)`, exponent (n, b or B) `b0/RT`.
+
+    Speeds are in m/s, K in MPa√m and the vapour pressure p in Pa.
+    """
+
+    name: LawName
+    ln_v0: float
+    alpha: float
+    E_kJ_mol: float
+    b0_kJ_mol: float
+
+    def exponent(self, air: Air) -> float:
+        return 1000 * self.b0_kJ_mol / air.rt_J_mol
+
+    def ln_prefactor(self, air: Air) -> float:
+        vapour = self.alpha * log(1000 * air.vapour_kPa)
+        return self.ln_v0 + vapour - 1000 * self.E_kJ_mol / air.rt_J_mol
+
+    def at(self, temperature_C: float, humidity_percent: float) -> CrackLaw:
+        air = Air(temperature_C, humidity_percent)
+        ln_prefactor, exponent = self.ln_prefactor(air), self.exponent(air)
+        if self.name == "power":
+            return PowerLaw.from_speed(exponent, ln_prefactor)
+        kind = ExponentialLaw if self.name == "exponential" else AtomisticLaw
+        return kind(exp_or_inf(ln_prefactor), exponent)
