@@ -5,6 +5,7 @@ inert strength: the stress that would break it with no growth. Only `math` is us
 simulator calls these for every sample.
 """
 
+from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
 from math import exp, expm1, inf, log, log1p, sqrt
 from typing import Literal, Self
@@ -28,8 +29,48 @@ def exp_or_inf(exponent: float) -> float:
     return exp(exponent) if exponent < _LARGEST_EXPONENT else inf
 
 
+class CrackLaw(ABC):
+    __slots__ = ()
+
+    @abstractmethod
+    def speed_m_s(self, K_MPa_sqrt_m: float) -> float: ...
+
+    @abstractmethod
+    def weakened_GPa(self, strength_GPa: float, stress_GPa: float, duration_s: float) -> float:
+        """The inert strength left after a constant stress; 0.0 if the fibre broke meanwhile."""
+
+    @abstractmethod
+    def ln_runaway_s(self, ln_strength_GPa: float, stress_GPa: float) -> float:
+        """The time in which a crack would grow without limit; in logarithms, so never too large."""
+
+    @abstractmethod
+    def ln_strength_lasting(self, stress_GPa: float, ln_runaway_s: float) -> float:
+        """The inverse of `ln_runaway_s`; infinite if no strength lasts so long."""
+
+    @abstractmethod
+    def faster(self, factor: float) -> Self:
+        """The same law with its crack speed multiplied."""
+
+    def time_to_break_s(self, strength_GPa: float, stress_GPa: float) -> float:
+        if stress_GPa >= strength_GPa:
+            return 0.0
+        if stress_GPa <= 0.0:
+            return inf
+        whole = self.ln_runaway_s(log(strength_GPa), stress_GPa)
+        after_the_break = self.ln_runaway_s(log(stress_GPa), stress_GPa)
+        return -expm1(after_the_break - whole) * exp_or_inf(whole)
+
+    def apparent_n(self, stress_GPa: float, duration_s: float) -> float:
+        """The n of the power law that behaves like this one for a crack that lasts so long."""
+        step = 1e-3
+        shorter, longer = (
+            self.ln_strength_lasting(stress_GPa, log(duration_s) + side) for side in (-step, step)
+        )
+        return 2 + 2 * step / (longer - shorter)
+
+
 @dataclass(frozen=True, slots=True)
-class PowerLaw:
+class PowerLaw(CrackLaw):
     """`da/dt = A K^n`, given by n and the strength-preservation parameter B."""
 
     n: float
@@ -47,7 +88,6 @@ class PowerLaw:
         return top_speed * ratio
 
     def weakened_GPa(self, strength_GPa: float, stress_GPa: float, duration_s: float) -> float:
-        """The inert strength left after a constant stress; 0.0 if the fibre broke meanwhile."""
         if stress_GPa >= strength_GPa:
             return 0.0
         if stress_GPa <= 0.0:
@@ -60,23 +100,21 @@ class PowerLaw:
         left: float = strength_GPa * (1.0 - used) ** (1.0 / (n - 2.0))
         return left if left > stress_GPa else 0.0
 
-    def time_to_break_s(self, strength_GPa: float, stress_GPa: float) -> float:
-        if stress_GPa >= strength_GPa:
-            return 0.0
-        if stress_GPa <= 0.0:
-            return inf
-        margin = (self.n - 2) * log(strength_GPa / stress_GPa)
-        return -expm1(-margin) * exp_or_inf(margin + log(self.B_GPa2_s) - 2 * log(stress_GPa))
+    def ln_runaway_s(self, ln_strength_GPa: float, stress_GPa: float) -> float:
+        return log(self.B_GPa2_s) + (self.n - 2) * ln_strength_GPa - self.n * log(stress_GPa)
+
+    def ln_strength_lasting(self, stress_GPa: float, ln_runaway_s: float) -> float:
+        return (ln_runaway_s - self.ln_runaway_s(0.0, stress_GPa)) / (self.n - 2)
 
     def faster(self, factor: float) -> Self:
         return replace(self, B_GPa2_s=self.B_GPa2_s / factor)
 
 
 @dataclass(frozen=True, slots=True)
-class ExponentialLaw:
+class ExponentialLaw(CrackLaw):
     """`da/dt = V0 exp(b K)`.
 
-    With x = b K and `f(x) = (x + 1) exp(−x)`, a constant stress lowers f by `dose`.
+    With x = b K and `f(x) = (x + 1) exp(−x)`, a constant stress lowers f by `c t σ²`.
     """
 
     v0_m_s: float
@@ -87,15 +125,10 @@ class ExponentialLaw:
         """x at the break."""
         return self.b_per_MPa_sqrt_m * TOUGHNESS_MPA_SQRT_M
 
-    def dose(self, stress_GPa: float, duration_s: float) -> float:
-        """`c t σ²`."""
-        return self.v0_m_s * duration_s * (self.beta * stress_GPa) ** 2 / (2 * _DEPTH_M_GPA2)
-
     def speed_m_s(self, K_MPa_sqrt_m: float) -> float:
         return exp_or_inf(log(self.v0_m_s) + self.b_per_MPa_sqrt_m * K_MPa_sqrt_m)
 
     def weakened_GPa(self, strength_GPa: float, stress_GPa: float, duration_s: float) -> float:
-        """The inert strength left after a constant stress; 0.0 if the fibre broke meanwhile."""
         if stress_GPa >= strength_GPa:
             return 0.0
         if stress_GPa <= 0.0:
@@ -112,13 +145,17 @@ class ExponentialLaw:
             left = strength_GPa * x / x_at_ln_f(ln_f(x) + log1p(-used))
         return left if left > stress_GPa else 0.0
 
-    def time_to_break_s(self, strength_GPa: float, stress_GPa: float) -> float:
-        if stress_GPa >= strength_GPa:
-            return 0.0
-        if stress_GPa <= 0.0:
-            return inf
-        start = ln_f(self.beta * stress_GPa / strength_GPa)
-        return -expm1(ln_f(self.beta) - start) * exp(start) / self.dose(stress_GPa, 1.0)
+    def ln_runaway_s(self, ln_strength_GPa: float, stress_GPa: float) -> float:
+        x = self.beta * stress_GPa * exp(-ln_strength_GPa)
+        return ln_f(x) - self._ln_f_rate(stress_GPa)
+
+    def ln_strength_lasting(self, stress_GPa: float, ln_runaway_s: float) -> float:
+        x = x_at_ln_f(ln_runaway_s + self._ln_f_rate(stress_GPa))
+        return log(self.beta * stress_GPa / x) if x > 0.0 else inf
+
+    def _ln_f_rate(self, stress_GPa: float) -> float:
+        """The logarithm of `c σ²`."""
+        return log(self.v0_m_s / (2 * _DEPTH_M_GPA2)) + 2 * log(self.beta * stress_GPa)
 
     def faster(self, factor: float) -> Self:
         return replace(self, v0_m_s=self.v0_m_s * factor)
@@ -145,7 +182,7 @@ def x_at_ln_f(value: float) -> float:
 
 
 @dataclass(frozen=True, slots=True)
-class AtomisticLaw:
+class AtomisticLaw(CrackLaw):
     """`da/dt = V exp(B K²)`."""
 
     v_m_s: float
@@ -155,7 +192,6 @@ class AtomisticLaw:
         return exp_or_inf(log(self.v_m_s) + self.B_per_MPa2_m * K_MPa_sqrt_m**2)
 
     def weakened_GPa(self, strength_GPa: float, stress_GPa: float, duration_s: float) -> float:
-        """The inert strength left after a constant stress; 0.0 if the fibre broke meanwhile."""
         if stress_GPa >= strength_GPa:
             return 0.0
         K = TOUGHNESS_MPA_SQRT_M * stress_GPa / strength_GPa
@@ -169,21 +205,21 @@ class AtomisticLaw:
         left = strength_GPa / sqrt(1.0 - log1p(-used) / y)
         return left if left > stress_GPa else 0.0
 
-    def time_to_break_s(self, strength_GPa: float, stress_GPa: float) -> float:
-        if stress_GPa >= strength_GPa:
-            return 0.0
-        if stress_GPa <= 0.0:
+    def ln_runaway_s(self, ln_strength_GPa: float, stress_GPa: float) -> float:
+        y_at_1_GPa = self.B_per_MPa2_m * (TOUGHNESS_MPA_SQRT_M * stress_GPa) ** 2
+        ln_rate = log(self.v_m_s / _DEPTH_M_GPA2) + log(y_at_1_GPa)
+        return -y_at_1_GPa * exp(-2 * ln_strength_GPa) - ln_rate
+
+    def ln_strength_lasting(self, stress_GPa: float, ln_runaway_s: float) -> float:
+        y = self.ln_runaway_s(inf, stress_GPa) - ln_runaway_s
+        if y <= 0.0:
             return inf
-        end = self.B_per_MPa2_m * TOUGHNESS_MPA_SQRT_M**2
-        start = end * (stress_GPa / strength_GPa) ** 2
-        rate = end * self.v_m_s * stress_GPa**2 / _DEPTH_M_GPA2
-        return -expm1(start - end) * exp(-start) / rate
+        return log(TOUGHNESS_MPA_SQRT_M * stress_GPa) + log(self.B_per_MPa2_m / y) / 2
 
     def faster(self, factor: float) -> Self:
         return replace(self, v_m_s=self.v_m_s * factor)
 
 
-CrackLaw = PowerLaw | ExponentialLaw | AtomisticLaw
 LawName = Literal["power", "exponential", "atomistic"]
 
 
