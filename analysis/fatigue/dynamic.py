@@ -1,0 +1,135 @@
+"""n from strength against stress rate: `ln σf = ln σ̇ / (n+1) + const`."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..errors import AnalysisError
+from .estimate import (
+    LARGEST_N,
+    LOG_WEIBULL_DEVIATION,
+    LOG_WEIBULL_MEDIAN_ERROR,
+    Estimate,
+    Floats,
+    fit_line,
+    positive_values,
+    require_scatter,
+    student_95,
+)
+from .levels import Labels, find_levels
+from .likelihood import LogWeibull, fit_log_weibull, likelihood_bound, maximise
+
+_LEAST_RATE_RATIO = 1.25
+"""Rates that are closer than this are one rate, as measured on different specimens."""
+_SLOPE_LIMITS = (-10.0, 10.0)
+
+
+class DynamicData:
+    """Breaks at two or more rates. The weakest `drop_weakest` of each rate are left out."""
+
+    def __init__(
+        self,
+        rates_MPa_s: ArrayLike,
+        strengths_GPa: ArrayLike,
+        labels: Labels = None,
+        drop_weakest: int = 0,
+    ) -> None:
+        self.rates_MPa_s = positive_values(rates_MPa_s, "stress rate")
+        self.strengths_GPa = positive_values(strengths_GPa, "strength")
+        if not self.strengths_GPa.size:
+            raise AnalysisError("there are no breaks, so there is no n")
+        levels = find_levels(self.rates_MPa_s, labels, _LEAST_RATE_RATIO)
+        if len(levels) < 2:
+            raise AnalysisError(
+                f"all breaks are at one rate, about {np.median(self.rates_MPa_s):.3g} MPa/s; "
+                "n needs two or more rates, best a decade or more apart"
+            )
+        fewest = min(map(len, levels))
+        if drop_weakest and not 0 < drop_weakest < fewest - 1:
+            raise AnalysisError(
+                f"the weakest {drop_weakest} of each rate cannot be dropped: two breaks must "
+                f"remain, and one rate has {fewest} in all"
+            )
+        self.levels = [level[np.argsort(self.strengths_GPa[level])] for level in levels]
+        """Indices, slowest rate first and weakest break first."""
+        self._dropped = drop_weakest
+        self.kept = np.concatenate([level[drop_weakest:] for level in self.levels])
+        require_scatter(len(self.kept))
+        self._x, self._y = np.log(self.rates_MPa_s / 1000), np.log(self.strengths_GPa)
+        self._line = fit_line(self._x[self.kept], self._y[self.kept])
+
+    def regression(self) -> Estimate:
+        """Least squares through every break."""
+        return self._from_error(self._line.slope, self._deviation() / math.sqrt(self._line.spread))
+
+    def medians(self) -> Estimate:
+        """Least squares through each rate's median, with bounds from the scatter of all breaks."""
+        levels = [level[self._dropped :] for level in self.levels]
+        x, y = (np.array([np.median(v[level]) for level in levels]) for v in (self._x, self._y))
+        line = fit_line(x, y, [len(level) for level in levels])
+        deviation = self._deviation() * LOG_WEIBULL_MEDIAN_ERROR / LOG_WEIBULL_DEVIATION
+        return self._from_error(line.slope, deviation / math.sqrt(line.spread))
+
+    def likelihood(self) -> Estimate:
+        """Weibull likelihood with one shape for all rates."""
+        x, y = self._x[self.kept], self._y[self.kept]
+        broke = np.ones(len(x), dtype=bool)
+
+        def fit(slope: float) -> LogWeibull:
+            return fit_log_weibull(y - slope * x, broke)
+
+        def profile(slope: float) -> float:
+            return fit(slope).log_likelihood
+
+        _require_n(self._line.slope)
+        step = max(self._deviation() / math.sqrt(self._line.spread), 1e-9)
+        slope = maximise(profile, self._line.slope, step, _SLOPE_LIMITS)
+        n = _require_n(slope)
+        least, most = (
+            likelihood_bound(profile, slope, step, limit, len(x)) or limit
+            for limit in _SLOPE_LIMITS
+        )
+        return Estimate(n, *n_bounds(least, most), self.log_product(n), shape=fit(slope).shape)
+
+    def log_product(self, n: float) -> float:
+        """The median of `ln ∫ σ^n dt`, which is `ln B Si^(n−2)`, for any n."""
+        return float(np.median((n + 1) * self._y - self._x)) - math.log(n + 1)
+
+    def _from_error(self, slope: float, error: float) -> Estimate:
+        n, margin = _require_n(slope), student_95(len(self.kept)) * error
+        low, high = n_bounds(slope - margin, slope + margin)
+        return Estimate(n, low, high, self.log_product(n), slope_error=error)
+
+    def _deviation(self) -> float:
+        """The scatter about the line.
+
+        Dropping breaks hides scatter that still moves the slope, so each dropped break counts
+        here as the weakest that was kept (Yuen's rule for trimmed means).
+        """
+        residuals = self._line.residuals(self._x, self._y)
+        squares = 0.0
+        for level in self.levels:
+            kept: Floats = residuals[level[self._dropped :]]
+            counted = np.append(kept, [kept[0]] * self._dropped)
+            squares += len(counted) * counted.var() + len(kept) * kept.mean() ** 2
+        return math.sqrt(squares / (len(self.kept) - 2))
+
+
+def n_bounds(least_slope: float, most_slope: float) -> tuple[float, float | None]:
+    high = 1 / least_slope - 1 if least_slope > 1 / LARGEST_N else None
+    return max(1 / most_slope - 1, 0.0), high
+
+
+def _require_n(slope: float) -> float:
+    if slope <= 1 / LARGEST_N:
+        raise AnalysisError(
+            "strength does not rise with the stress rate, so there is no finite n; "
+            "test more specimens, or rates that are further apart"
+        )
+    if slope >= 1:
+        raise AnalysisError(
+            "strength rises as fast as the stress rate or faster, which no positive n describes; "
+            "check that the rates and strengths are the right way round"
+        )
+    return 1 / slope - 1

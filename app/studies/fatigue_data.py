@@ -1,0 +1,54 @@
+"""From specimens to the arrays that the fatigue estimators take."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from ...analysis.fatigue import DynamicData, StaticData
+from ..records.specimen import Specimen
+
+
+class _Hold(NamedTuple):
+    stress_GPa: float
+    hold_s: float
+    ramp_s: float
+
+
+def dynamic_data(specimens: Sequence[Specimen], drop_weakest: int) -> DynamicData:
+    breaks = [
+        (specimen.stress_rate_MPa_s, specimen.strength_GPa, specimen.series)
+        for specimen in specimens
+        if specimen.stress_rate_MPa_s and specimen.strength_GPa and not specimen.censored
+    ]
+    return DynamicData(
+        [rate for rate, _, _ in breaks],
+        [strength for _, strength, _ in breaks],
+        [label for _, _, label in breaks],
+        drop_weakest,
+    )
+
+
+def static_data(specimens: Sequence[Specimen]) -> StaticData:
+    held = [(specimen, hold) for specimen in specimens if (hold := _hold(specimen))]
+    return StaticData(
+        [hold.stress_GPa for _, hold in held],
+        [hold.hold_s for _, hold in held],
+        survived=[specimen.censored for specimen, _ in held],
+        ramp_s=[hold.ramp_s for _, hold in held],
+        nominal_GPa=[specimen.nominal_hold_GPa or hold.stress_GPa for specimen, hold in held],
+        labels=[specimen.series for specimen, _ in held],
+    )
+
+
+def _hold(specimen: Specimen) -> _Hold | None:
+    """The ramp is kept apart where its rate is known, so that it counts with the fitted n."""
+    level_GPa = specimen.hold_stress_GPa or specimen.nominal_hold_GPa
+    if specimen.broke_in == "load":
+        stress_GPa, hold_s = specimen.strength_GPa, 0.0
+        rate_MPa_s = specimen.stress_rate_MPa_s or specimen.loading_rate_MPa_s
+    else:
+        stress_GPa, hold_s = level_GPa, specimen.hold_time_s or 0.0
+        rate_MPa_s = specimen.loading_rate_MPa_s
+    if stress_GPa and rate_MPa_s:
+        return _Hold(stress_GPa, hold_s, 1000 * stress_GPa / rate_MPa_s)
+    time_s = specimen.effective_time_s or hold_s
+    return _Hold(level_GPa, time_s, 0.0) if level_GPa and time_s else None
