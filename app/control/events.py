@@ -1,0 +1,73 @@
+"""What the loop tells the rest of the program. Times are seconds since the rig was connected."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+
+
+@dataclass(frozen=True)
+class Samples:
+    """A piece of the mounted specimen's trace: every sample, tared but not filtered."""
+
+    time_s: Floats
+    force_N: Floats
+    position_mm: Floats
+
+
+@dataclass(frozen=True)
+class Status:
+    time_s: float
+    phase: str
+    force_N: float
+    position_mm: float
+    """From the start position."""
+    target_N: float | None
+    rate_N_s: float
+    """Measured over the last second or so."""
+    ticks: int
+    """Control updates since connecting."""
+
+
+@dataclass(frozen=True)
+class StepStarted:
+    time_s: float
+    phase: str
+    level_N: float | None = None
+    rate_N_s: float | None = None
+    speed_mm_s: float | None = None
+
+
+@dataclass(frozen=True)
+class Notice:
+    """Something that the test survived, such as a brief stall of the computer."""
+
+    time_s: float
+    text: str
+
+
+@dataclass(frozen=True)
+class Halted:
+    """The loop has stopped the stage and latched: on a fault, or because it was asked to."""
+
+    error: Exception
+
+
+Event = Samples | Status | StepStarted | Notice | Halted
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """The state of the specimen after a list of steps."""
+
+    time_s: float
+    broke: bool
+    force_N: float
+    position_mm: float
+    zero_N: float
+    """The tare."""
+    noise_N: float
+    lost_samples: int
+    instrument_peak_N: float | None

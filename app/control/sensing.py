@@ -1,0 +1,169 @@
+"""Force and position as the loop knows them, and the reasons to doubt them."""
+
+import math
+from collections import deque
+
+import numpy as np
+
+from ...drivers.interfaces import LoadCellInfo, Sample
+from ..errors import MachineFault
+from .break_detection import BreakDetector
+from .events import Samples
+from .servo import Stiffness
+
+_KEPT_POSITIONS = 1200
+_FROZEN_SAMPLES = 50
+_FROZEN_S = 0.2
+_SHORTEST_SILENCE_S = 0.25
+
+
+class Sensing:
+    def __init__(self, cell: LoadCellInfo, gain: float = 1.0) -> None:
+        self.cell = cell
+        self.gain = gain
+        self.zero_N = 0.0
+        """The tare, in the cell's own reading."""
+        self.noise_N = cell.resolution_N
+        self.sample_period_s = 0.1
+        self.force_N = 0.0
+        """The mean of the newest filtered samples."""
+        self.force_time_s = 0.0
+        """When that force acted."""
+        self.position_mm = 0.0
+        self.detector = BreakDetector(math.inf)
+        self.stiffness = Stiffness(1.0)
+        self.taut_N = math.inf
+        """Above this force the fibre is surely taut."""
+        self.times_s: list[float] = []
+        self.forces_N: list[float] = []
+        self.tap: list[float] | None = None
+        """While set, it gets every force too."""
+        self._positions: deque[tuple[float, float]] = deque(maxlen=_KEPT_POSITIONS)
+        self._untaken_positions = 0
+        self._last_time_s = -math.inf
+        self._last_reading_N = math.nan
+        self._changed_s = 0.0
+        self._repeats = 0
+        self._silent_s = 0.0
+        self._jitters = False
+        self._stiffness_step_N = 0.0
+
+    def restart(self, now_s: float, sample_hz: float) -> None:
+        self.sample_period_s = 1 / sample_hz
+        self._silent_s, self._repeats = 0.0, 0
+        self._last_time_s = self.force_time_s = self._changed_s = now_s - self.cell.delay_s
+
+    def change_rate(self, sample_hz: float) -> None:
+        """The next sample may still be a whole old period away."""
+        self._silent_s -= max(0.0, self.sample_period_s - 1 / sample_hz)
+        self.sample_period_s = 1 / sample_hz
+
+    def tare(self, offset_N: float, noise_N: float) -> None:
+        """Take `offset_N`, a force as it is shown now, for the new zero."""
+        self.zero_N += offset_N / self.gain
+        self._jitters = noise_N > self.cell.resolution_N
+        self.noise_N = max(noise_N, self.cell.resolution_N / 2)
+        self.force_N = 0.0
+        self.detector = BreakDetector(math.inf)
+
+    def arm(self, pretension_N: float) -> None:
+        """From now on a fall of the force is a break, and its rise tells the stiffness."""
+        self.taut_N = max(0.4 * pretension_N, 6 * self.noise_N)
+        self.detector.least_N = max(1.5 * pretension_N, 20 * self.noise_N)
+        self._stiffness_step_N = max(0.5 * pretension_N, 25 * self.noise_N)
+
+    def disarm(self) -> None:
+        self.taut_N = math.inf
+        self.detector = BreakDetector(math.inf, self.force_N)
+
+    def update(
+        self, now_s: float, position_mm: float, samples: list[Sample], tick_s: float
+    ) -> None:
+        """`tick_s` leaves out any stall of the computer, which is not the cell's silence."""
+        detector = self.detector
+        if position_mm < self.position_mm:
+            detector.relax(1.5 * (self.position_mm - position_mm) * self.stiffness.firmest_N_mm)
+        self.position_mm = position_mm
+        self._positions.append((now_s, position_mm))
+        self._untaken_positions += 1
+        if not samples:
+            self._check_silence(tick_s)
+            return
+        self._silent_s = total_N = total_s = 0.0
+        zero_N, gain, feed = self.zero_N, self.gain, detector.feed
+        last_s, last_reading_N = self._last_time_s, self._last_reading_N
+        for time_s, reading_N in samples:
+            force_N = (reading_N - zero_N) * gain
+            total_N += feed(force_N)
+            total_s += last_s  # the median of three is one sample old
+            self.times_s.append(time_s)
+            self.forces_N.append(force_N)
+            if reading_N == last_reading_N:
+                self._repeats += 1
+            else:
+                self._repeats, self._changed_s, last_reading_N = 0, time_s, reading_N
+            last_s = time_s
+        self._last_time_s, self._last_reading_N = last_s, last_reading_N
+        if self.tap is not None:
+            self.tap += self.forces_N[-len(samples) :]
+        if not math.isfinite(total_N + total_s + last_reading_N):
+            raise MachineFault("The load cell gave a reading that is no number", "Run the doctor.")
+        self.force_N = force_N = total_N / len(samples)
+        self.force_time_s = total_s / len(samples)
+        if force_N < self.taut_N or detector.suspects:
+            self.stiffness.forget_anchor()
+        elif abs(force_N - self.stiffness.anchor_N) > self._stiffness_step_N + 0.02 * force_N:
+            self.stiffness.observe(force_N, self._position_at_mm(self.force_time_s))
+
+    @property
+    def overloaded(self) -> bool:
+        return abs(self.detector.filtered_N / self.gain + self.zero_N) >= self.cell.capacity_N
+
+    def frozen(self, velocity_mm_s: float) -> bool:
+        """The reading repeats although noise, or the stage's pull, should have changed it."""
+        if self._repeats < 3:
+            return False
+        unchanged_s = self._last_time_s - self._changed_s
+        if unchanged_s < _FROZEN_S:
+            return False
+        if self._jitters and self._repeats >= _FROZEN_SAMPLES:
+            return True
+        moved_mm = abs(
+            self._position_at_mm(self._last_time_s) - self._position_at_mm(self._changed_s)
+        )
+        expected_N = moved_mm * self.stiffness.N_mm
+        taut = velocity_mm_s != 0 and self.force_N > self.detector.least_N
+        return taut and expected_N > 30 * self.cell.resolution_N
+
+    def take(self, origin_mm: float) -> Samples | None:
+        """The samples since the last call, each with the position at its own time."""
+        recent = self._untaken_positions
+        self._untaken_positions = 0
+        if not self.times_s:
+            self._untaken_positions = recent
+            return None
+        times_s, forces_N = np.array(self.times_s), np.array(self.forces_N)
+        self.times_s, self.forces_N = [], []
+        positions = self._positions
+        first = max(0, len(positions) - recent - 1)
+        while first and positions[first][0] > times_s[0]:
+            first -= 1
+        known = np.array(list(positions)[first:])
+        return Samples(times_s, forces_N, np.interp(times_s, known[:, 0], known[:, 1]) - origin_mm)
+
+    def _position_at_mm(self, time_s: float) -> float:
+        later_s, later_mm = self._positions[-1]
+        for earlier_s, earlier_mm in reversed(self._positions):
+            if earlier_s <= time_s:
+                share = (time_s - earlier_s) / (later_s - earlier_s) if later_s > earlier_s else 0.0
+                return earlier_mm + share * (later_mm - earlier_mm)
+            later_s, later_mm = earlier_s, earlier_mm
+        return later_mm
+
+    def _check_silence(self, tick_s: float) -> None:
+        self._silent_s += tick_s
+        if self._silent_s > max(_SHORTEST_SILENCE_S, 3 * self.sample_period_s) + self.cell.delay_s:
+            raise MachineFault(
+                f"The load cell has been silent for {self._silent_s:.2f} s",
+                "Check its cable and power, and close any menu on its display.",
+            )

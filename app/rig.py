@@ -1,0 +1,128 @@
+"""The rig file: the instruments and the machine's limits, or a simulated rig."""
+
+from pathlib import Path
+from typing import Any, Literal, Self
+
+from pydantic import Field, model_validator
+
+from ..drivers.clock import Clock
+from ..drivers.registry import ROLES, Driver, driver_names, find_driver
+from ..drivers.settings import Settings, quantity
+from ..hw_sim.settings import SimulatorSettings
+from .inputs.toml_files import SettingsError, check_table, read_toml
+
+
+class MachineTable(Settings):
+    capstan: Literal["translating", "rotating"] = Field("translating", description="Method A or B")
+    capstan_diameter_mm: float | None = quantity(
+        "capstan_diameter", "mm", None, gt=0, description="Of the smaller capstan"
+    )
+    grip: str = Field("capstan", description="How the fibre is held, for the report")
+    compliance_mm_N: float | None = quantity(
+        "compliance", "mm/N", None, ge=0, description="Of frame, cell and grips, if known"
+    )
+    start_mm: float | None = quantity(
+        "start", "mm", None, description="Where fibres are mounted. Left out: where it stands"
+    )
+
+
+class LimitsTable(Settings):
+    force_N: float | None = quantity(
+        "force", "N", None, gt=0, description="Left out: 95 % of the cell's capacity"
+    )
+    travel_mm: float | None = quantity("travel", "mm", None, gt=0, description="From the start")
+    speed_mm_s: float | None = quantity(
+        "speed", "mm/s", None, gt=0, description="Left out: the stage's own"
+    )
+    return_speed_mm_s: float = quantity(
+        "return_speed", "mm/s", 20.0, gt=0, description="With no fibre"
+    )
+    slack_mm: float = quantity(
+        "slack", "mm", 40.0, gt=0, description="Travel before a force must answer"
+    )
+    time_s: float | None = quantity("time", "s", None, gt=0, description="Of any one ramp")
+    zero_percent: float = quantity(
+        "zero", "%", 5.0, gt=0, le=100, description="Largest unloaded reading, of the capacity"
+    )
+
+
+class RigConfig(Settings):
+    name: str = Field("", description="For the report")
+    emulated: bool = Field(
+        False, description="The instruments are emulators, so runs are simulated"
+    )
+    stage: dict[str, Any] | None = None
+    load_cell: dict[str, Any] | None = None
+    chamber: dict[str, Any] | None = None
+    machine: MachineTable = Field(default_factory=lambda: MachineTable.from_table({}))
+    limits: LimitsTable = Field(default_factory=lambda: LimitsTable.from_table({}))
+    simulator: SimulatorSettings | None = None
+
+    @property
+    def simulation(self) -> SimulatorSettings | None:
+        """The simulator's settings, unless the rig has instruments."""
+        if self.stage is not None:
+            return None
+        return self.simulator or SimulatorSettings.from_table({})
+
+    @property
+    def simulated(self) -> bool:
+        return self.emulated or self.stage is None
+
+    @property
+    def capstan(self) -> str:
+        return (self.simulation or self).machine.capstan
+
+    @property
+    def capstan_diameter_mm(self) -> float | None:
+        return (
+            self.machine.capstan_diameter_mm
+            or (self.simulation or self).machine.capstan_diameter_mm
+        )
+
+    def instrument(self, role: str, source: str = "the rig") -> tuple[Driver, Settings]:
+        """The driver and its checked settings. A rig with no chamber has the manual one."""
+        table = dict(getattr(self, role) or ({"driver": "manual"} if role == "chamber" else {}))
+        name = table.pop("driver", None)
+        try:
+            if not isinstance(name, str):
+                raise ValueError(f"is required; use {', '.join(driver_names(role))}")
+            driver = find_driver(role, name)
+        except ValueError as error:
+            raise SettingsError(source, {f"{role}.driver": str(error)}) from None
+        return driver, check_table(driver.settings, table, source, role)
+
+    def connect(self, role: str, clock: Clock) -> Any:
+        driver, settings = self.instrument(role)
+        return driver.connect(settings, clock)
+
+    def at_speed(self, speed: float | None) -> Self:
+        """The same simulated rig, `speed` times as fast as real time; None for no limit."""
+        if (simulation := self.simulation) is None:
+            return self
+        return self.model_copy(update={"simulator": simulation.model_copy(update={"speed": speed})})
+
+    @model_validator(mode="after")
+    def _is_whole(self) -> Self:
+        if all(getattr(self, role) is None for role in ROLES):
+            return self
+        if self.simulator is not None:
+            raise ValueError("a rig has either instruments or a [simulator], not both")
+        if self.stage is None or self.load_cell is None:
+            raise ValueError("a rig with instruments needs both a [stage] and a [load_cell]")
+        if self.limits.travel_mm is None:
+            raise ValueError('limits.travel is required for real instruments, as in "100 mm"')
+        return self
+
+
+def rig_from_table(table: dict[str, Any], source: str = "the rig") -> RigConfig:
+    rig = check_table(RigConfig, table, source)
+    if rig.simulation is None:
+        for role in ROLES:
+            rig.instrument(role, source)
+    return rig
+
+
+def load_rig(path: Path | str | None = None) -> RigConfig:
+    """With no path, the simulator with its defaults."""
+    return rig_from_table({}) if path is None else rig_from_table(read_toml(path), str(path))

@@ -1,0 +1,120 @@
+"""The simulated world behind the drivers' interfaces."""
+
+from collections.abc import Callable
+
+from ..drivers.errors import DriverError
+from ..drivers.interfaces import (
+    Chamber,
+    ChamberInfo,
+    Climate,
+    Identity,
+    LoadCell,
+    LoadCellInfo,
+    Sample,
+    Stage,
+    StageInfo,
+)
+from .climate import ClimateModel
+from .settings import ChamberSettings
+from .world import World
+
+_WATCHDOG_S = 0.4
+
+
+class SimStage(Stage):
+    def __init__(self, world: World) -> None:
+        self._world = world
+        self._motor = motor = world.motor
+        self._left_switch = False
+        self.info = StageInfo(
+            Identity("simulator", "simulated stage"),
+            step_mm=motor.step_mm,
+            max_speed_mm_s=motor.max_speed_mm_s,
+            acceleration_mm_s2=motor.acceleration_mm_s2,
+            round_trip_s=0.0,
+            keep_alive_s=_WATCHDOG_S,
+        )
+
+    def enable(self) -> None:
+        self._world.advance()
+        self._motor.timed_out = self._motor.stalled = False
+        self._left_switch = not self._motor.at_limit_switch
+
+    def set_velocity(self, velocity_mm_s: float) -> None:
+        self._world.advance()
+        if not self._motor.timed_out:
+            self._motor.drive(velocity_mm_s, watchdog_s=_WATCHDOG_S)
+
+    def position_mm(self) -> float:
+        self._world.advance()
+        motor = self._motor
+        if motor.stalled:
+            raise DriverError("The stage has stalled", "Look for what blocks it.")
+        if motor.timed_out:
+            raise DriverError(
+                "The stage's watchdog stopped it, because the computer fell silent",
+                "Close other programs and turn off sleep.",
+            )
+        if not motor.at_limit_switch:
+            self._left_switch = True
+        elif self._left_switch:
+            raise DriverError(
+                "The stage has reached a limit switch", "Jog it away from the switch."
+            )
+        return motor.position_mm
+
+    def stop(self) -> None:
+        self._world.advance()
+        self._motor.drive(0.0)
+
+    def close(self) -> None:
+        self.stop()
+
+
+class SimLoadCell(LoadCell):
+    def __init__(self, world: World) -> None:
+        self._world = world
+        machine = world.settings.machine
+        self.info = LoadCellInfo(
+            Identity("simulator", "simulated load cell"),
+            capacity_N=machine.capacity_N,
+            resolution_N=machine.resolution_N,
+            max_rate_hz=machine.sample_rate_hz,
+            delay_s=machine.latency_s,
+        )
+
+    def start(self, rate_hz: float) -> float:
+        rate_hz = min(rate_hz, self.info.max_rate_hz)
+        self._world.sensor.start(self._world.advance(), rate_hz)
+        return rate_hz
+
+    def set_rate(self, rate_hz: float) -> float:
+        rate_hz = min(rate_hz, self.info.max_rate_hz)
+        now_s, sensor = self._world.advance(), self._world.sensor
+        sensor.period_s = 1 / rate_hz
+        sensor.next_sample_s = min(sensor.next_sample_s, now_s + sensor.period_s)
+        return rate_hz
+
+    def read(self) -> list[Sample]:
+        return self._world.sensor.arrived(self._world.advance())
+
+    def close(self) -> None:
+        self._world.sensor.stop()
+
+
+class SimChamber(Chamber):
+    """It stands apart from the world, which may live in the loop's process."""
+
+    def __init__(self, settings: ChamberSettings, now_s: Callable[[], float]) -> None:
+        self._now_s = now_s
+        self._model = ClimateModel(settings, now_s())
+        self.info = ChamberInfo(Identity("simulator", "simulated chamber"))
+
+    def set_climate(self, climate: Climate) -> None:
+        self._model.set(self._now_s(), climate)
+
+    def read(self) -> Climate:
+        return self._model.at(self._now_s())
+
+    def close(self) -> None:
+        pass

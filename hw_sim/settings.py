@@ -1,0 +1,118 @@
+"""The `[simulator]` tables of a rig file. The defaults are a realistic fibre and machine."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from ..drivers.settings import Settings, quantity
+from .fitted_law import FittedLawSettings
+
+
+class FiberSettings(Settings):
+    """Its diameter, gauge length and coating come from the method."""
+
+    law: Literal["power", "exponential"] = Field("power", description="Crack-growth law")
+    n: float = Field(20.0, gt=2, le=200, description="Power law: exponent")
+    B_GPa2_s: float = quantity("B", "GPa**2*s", 1e-7, gt=0, description="Power law, at 23 °C, 50 %")
+    v0_m_s: float = quantity("v0", "m/s", 1.3e-22, gt=0, description="Exponential law: prefactor")
+    b_per_MPa_sqrt_m: float = quantity(
+        "b", "1/(MPa*m**0.5)", 65.6, gt=0, le=800, description="Exponential law: exponent"
+    )
+    fitted_law: FittedLawSettings | None = Field(None, description="Takes the place of `law`")
+    s0_GPa: float = quantity("s0", "GPa", 16.5, gt=0, le=30, description="Inert Weibull scale")
+    m: float = Field(50.0, ge=0.5, description="Inert Weibull shape")
+    extrinsic_s0_GPa: float | None = quantity(
+        "extrinsic_s0", "GPa", None, gt=0, description="Inert scale of a second flaw population"
+    )
+    extrinsic_m: float = Field(3.0, ge=0.5, description="Inert shape of the second population")
+    reference_length_m: float = quantity(
+        "reference_length", "m", 0.5, gt=0, description="Length for which the scales are given"
+    )
+
+
+class MachineSettings(Settings):
+    capstan: Literal["translating", "rotating"] = Field("translating", description="Method A or B")
+    capstan_diameter_mm: float = quantity(
+        "capstan_diameter", "mm", 100.0, gt=0, description="Of both capstans"
+    )
+    compliance_mm_N: float = quantity(
+        "compliance", "mm/N", 0.35, ge=0, le=100, description="Of frame, cell and grips"
+    )
+    slack_mm: float = quantity("slack", "mm", 2.0, ge=0, description="Of a mounted fibre, ±20 %")
+    slip: Literal["none", "gradual", "irregular", "sawtooth"] = Field(
+        "none", description="How the grips slip"
+    )
+    slip_probability: float = Field(1.0, ge=0, le=1, description="Share of specimens that slip")
+    grip_break_probability: float = Field(
+        0.03, ge=0, le=1, description="Share of specimens that the grips damage"
+    )
+    microstep_um: float = quantity("microstep", "um", 0.3125, gt=0, description="Smallest move")
+    max_speed_mm_s: float = quantity("max_speed", "mm/s", 100.0, gt=0, description="Of the stage")
+    acceleration_mm_s2: float = quantity(
+        "acceleration", "mm/s**2", 1000.0, gt=0, description="Of the stage"
+    )
+    travel_mm: float = quantity(
+        "travel", "mm", 2000.0, gt=0, description="To the limit switch of a translating stage"
+    )
+    lead_error_percent: float = quantity(
+        "lead_error", "%", 0.0, gt=-50, lt=50, description="True travel over reported travel"
+    )
+    capacity_N: float = quantity("capacity", "N", 250.0, gt=0, description="Of the load cell")
+    sample_rate_hz: float = quantity(
+        "sample_rate", "Hz", 1000.0, ge=10, le=20000, description="The cell's full rate"
+    )
+    noise_N: float = quantity("noise", "N", 0.005, ge=0, description="Standard deviation")
+    resolution_N: float = quantity("resolution", "N", 0.001, gt=0, description="One count")
+    latency_s: float = quantity(
+        "latency", "s", 0.004, ge=0, le=0.5, description="From the force to its sample's arrival"
+    )
+    offset_N: float = quantity("offset", "N", 0.04, description="Reading with no load")
+    drift_N_h: float = quantity(
+        "drift", "N/h", 0.002, ge=0, description="Steepest slope of the zero's daily swing"
+    )
+    spike_probability: float = Field(
+        5e-4, ge=0, le=0.05, description="Share of samples that are lone spikes"
+    )
+    gain_error_percent: float = quantity(
+        "gain_error", "%", 0.0, gt=-50, lt=50, description="Of the reading"
+    )
+    bow_percent: float = quantity(
+        "bow", "%", 0.0, gt=-20, lt=20, description="Non-linearity at half of the capacity"
+    )
+    hysteresis_percent: float = quantity(
+        "hysteresis", "%", 0.0, ge=0, lt=20, description="Of the peak load, half way down from it"
+    )
+
+
+class ChamberSettings(Settings):
+    temperature_C: float = quantity(
+        "temperature", "degC", 23.0, ge=-40, le=150, description="At the start"
+    )
+    humidity_percent: float = quantity(
+        "humidity", "%", 50.0, gt=0, le=100, description="At the start"
+    )
+    lag_s: float = quantity("lag", "s", 300.0, gt=0, description="Time constant")
+    temperature_ripple_C: float = quantity(
+        "temperature_ripple", "delta_degC", 0.2, ge=0, description="Amplitude"
+    )
+    humidity_ripple_percent: float = quantity(
+        "humidity_ripple", "%", 0.7, ge=0, description="Amplitude"
+    )
+
+
+class FaultSettings(Settings):
+    """A fault to rehearse."""
+
+    kind: Literal["silent cell", "frozen cell", "detached cell", "overload", "stall"]
+    specimen: int = Field(1, ge=1, description="The specimen that it strikes")
+    force_N: float = quantity("force", "N", 20.0, ge=0, description="The load at which it strikes")
+
+
+class SimulatorSettings(Settings):
+    speed: float | None = Field(
+        None, gt=0, description="Times real time; 1 is the wall clock. Left out: as fast as it can"
+    )
+    fiber: FiberSettings = Field(default_factory=lambda: FiberSettings.from_table({}))
+    machine: MachineSettings = Field(default_factory=lambda: MachineSettings.from_table({}))
+    chamber: ChamberSettings = Field(default_factory=lambda: ChamberSettings.from_table({}))
+    fault: FaultSettings | None = None

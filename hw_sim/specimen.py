@@ -1,0 +1,141 @@
+"""One length of fibre in the machine: its flaw, its load, its crack and its break."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..analysis.crack_growth import CrackLaw
+from ..analysis.fiber import SILICA_MODULUS_GPA, SILICA_STIFFENING, Fiber
+from .grip import GRIPS, Grip
+from .settings import FiberSettings, SimulatorSettings
+
+_HISTORY_STEP_GPA = 0.004
+
+
+@dataclass(frozen=True)
+class Break:
+    time_s: float
+    force_N: float
+    stress_GPa: float
+
+
+def draw_inert_strength_GPa(
+    settings: FiberSettings, length_m: float, random: np.random.Generator
+) -> float:
+    """The weakest flaw of either population in this length."""
+    intrinsic, extrinsic = random.exponential(settings.reference_length_m / length_m, 2)
+    strength_GPa = settings.s0_GPa * intrinsic ** (1 / settings.m)
+    if settings.extrinsic_s0_GPa is not None:
+        flawed_GPa = settings.extrinsic_s0_GPa * extrinsic ** (1 / settings.extrinsic_m)
+        strength_GPa = min(strength_GPa, flawed_GPa)
+    return float(strength_GPa)
+
+
+class SimSpecimen:
+    def __init__(
+        self,
+        settings: SimulatorSettings,
+        fiber: Fiber,
+        random: np.random.Generator,
+        law: CrackLaw,
+        mounted_at_mm: float,
+        time_s: float,
+    ) -> None:
+        machine = settings.machine
+        self.law = law
+        self.inert_strength_GPa = draw_inert_strength_GPa(
+            settings.fiber, fiber.gauge_length_m, random
+        )
+        damaged, damage, slips, slack = map(float, random.random(4))
+        self.damaged_at_grip = damaged < machine.grip_break_probability
+        if self.damaged_at_grip:
+            self.inert_strength_GPa *= 0.5 + 0.45 * damage
+        self.slip = machine.slip if slips < machine.slip_probability else "none"
+        self.force_N = 0.0
+        self.stress_GPa = 0.0
+        self.peak_force_N = 0.0
+        self.broke: Break | None = None
+        self._strength_GPa = self.inert_strength_GPa
+        self._time_s = time_s
+        self._history = [(time_s, 0.0)]
+        self._taut_at_mm = mounted_at_mm + machine.slack_mm * (0.8 + 0.4 * slack)
+        self._gauge_mm = fiber.gauge_length_m * 1000
+        self._winds_on = machine.capstan == "rotating"
+        self._grip: Grip | None = None
+        if self.slip != "none":
+            self._grip = GRIPS[self.slip](fiber.compliance_mm_N + machine.compliance_mm_N, random)
+        # force = (linear + quadratic ε) ε, and pull = gauge ε + compliance × force
+        self._linear_N = fiber.glass_rigidity_N + fiber.coating_rigidity_N
+        self._quadratic_N = fiber.glass_rigidity_N * SILICA_STIFFENING / 2
+        self._linear_mm = self._gauge_mm + machine.compliance_mm_N * self._linear_N
+        self._quadratic_mm = machine.compliance_mm_N * self._quadratic_N
+
+    def advance(self, time_s: float, position_mm: float) -> None:
+        """Load it to where the stage now stands, and grow the crack over the time that took."""
+        elapsed_s, self._time_s = time_s - self._time_s, time_s
+        pull_mm = position_mm - self._taut_at_mm
+        if self._winds_on:  # the capstan takes up fibre that is already stretched
+            pull_mm = self._gauge_mm * math.expm1(min(pull_mm / self._gauge_mm, 50.0))
+        if self._grip is not None:
+            pull_mm -= self._grip.follow(pull_mm)
+        if pull_mm < 0.0:
+            pull_mm = 0.0
+        root_mm = math.sqrt(self._linear_mm * self._linear_mm + 4 * self._quadratic_mm * pull_mm)
+        strain = 2 * pull_mm / (self._linear_mm + root_mm)
+        force_N = (self._linear_N + self._quadratic_N * strain) * strain
+        stress_GPa = SILICA_MODULUS_GPA * strain * (1 + SILICA_STIFFENING / 2 * strain)
+        mean_GPa = (stress_GPa + self.stress_GPa) / 2
+        strength_GPa = self.law.weakened_GPa(self._strength_GPa, mean_GPa, elapsed_s)
+        if strength_GPa <= stress_GPa:
+            self._break(elapsed_s, force_N, stress_GPa, grown=strength_GPa <= mean_GPa)
+            return
+        self._strength_GPa, self.force_N, self.stress_GPa = strength_GPa, force_N, stress_GPa
+        if force_N > self.peak_force_N:
+            self.peak_force_N = force_N
+        if abs(stress_GPa - self._history[-1][1]) > _HISTORY_STEP_GPA:
+            self._history.append((time_s, stress_GPa))
+
+    def truth(self) -> dict[str, Any]:
+        broke = self.broke
+        return {
+            "break_load_N": broke.force_N if broke else None,
+            "strength_GPa": broke.stress_GPa if broke else None,
+            "stress_rate_MPa_s": self._rate_from_MPa_s(0.8),
+            "mean_stress_rate_MPa_s": self._rate_from_MPa_s(0.2),
+            "peak_load_N": self.peak_force_N,
+            "inert_strength_GPa": self.inert_strength_GPa,
+            "broke_at_grip": broke is not None and self.damaged_at_grip,
+            "slip": self.slip,
+        }
+
+    def _break(self, elapsed_s: float, force_N: float, stress_GPa: float, *, grown: bool) -> None:
+        """Place the break within the step that has just passed."""
+        rise_GPa = stress_GPa - self.stress_GPa
+        share = (self._strength_GPa - self.stress_GPa) / rise_GPa if rise_GPa > 0 else 1.0
+        mean_GPa = self.stress_GPa + rise_GPa / 2
+        if grown and elapsed_s > 0 and mean_GPa < self._strength_GPa:
+            share = min(share, self.law.time_to_break_s(self._strength_GPa, mean_GPa) / elapsed_s)
+        share = min(share, 1.0)
+        self.broke = Break(
+            self._time_s - (1 - share) * elapsed_s,
+            self.force_N + share * (force_N - self.force_N),
+            self.stress_GPa + share * rise_GPa,
+        )
+        self.peak_force_N = max(self.peak_force_N, self.broke.force_N)
+        self.force_N = self.stress_GPa = 0.0
+
+    def _rate_from_MPa_s(self, share: float) -> float | None:
+        """The true mean rate since the stress last rose through this share of the strength."""
+        if self.broke is None:
+            return None
+        level_GPa = share * self.broke.stress_GPa
+        later = (self.broke.time_s, self.broke.stress_GPa)
+        for earlier in reversed(self._history):
+            if earlier[1] < level_GPa:
+                crossed_s = np.interp(level_GPa, (earlier[1], later[1]), (earlier[0], later[0]))
+                rising_s = self.broke.time_s - float(crossed_s)
+                return 1000 * (self.broke.stress_GPa - level_GPa) / rising_s if rising_s else None
+            later = earlier
+        return None
