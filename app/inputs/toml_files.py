@@ -1,6 +1,5 @@
 """Methods, rigs and cases: TOML, however an editor saved it, checked against a model."""
 
-import codecs
 import difflib
 import tomllib
 import typing
@@ -13,6 +12,7 @@ from pydantic import BaseModel, ValidationError
 
 from ...drivers.settings import Settings
 from ..errors import InputError
+from .text import decode, is_binary, read_bytes
 
 S = TypeVar("S", bound=Settings)
 
@@ -46,13 +46,9 @@ def save_table(table: dict[str, Any], path: Path | str) -> None:
 
 
 def read_toml(path: Path | str) -> dict[str, Any]:
-    try:
-        with open(path, "rb") as file:
-            raw = file.read(_LARGEST_FILE_BYTES + 1)
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
-    text = _decoded(raw).replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
-    if len(raw) > _LARGEST_FILE_BYTES or "\0" in text:
+    raw = read_bytes(path, _LARGEST_FILE_BYTES)
+    text = decode(raw).content
+    if is_binary(raw) or "\0" in text:
         raise InputError(f"{path}: is not a TOML text file")
     try:
         return tomllib.loads(text)
@@ -72,20 +68,6 @@ def check_table(model: type[S], table: dict[str, Any], source: str, prefix: str 
             for problem in error.errors()
         }
         raise SettingsError(source, problems) from None
-
-
-def _decoded(raw: bytes) -> str:
-    if raw.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        return raw.decode("utf-32", errors="replace")
-    if raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return raw.decode("utf-16", errors="replace")
-    for encoding, zeros in (("utf-16-le", raw[1::2]), ("utf-16-be", raw[::2])):
-        if zeros.count(0) > len(zeros) / 2:
-            return raw.decode(encoding, errors="replace")
-    try:
-        return raw.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        return raw.decode("cp1252", errors="replace")
 
 
 def _dotted(location: Sequence[str | int]) -> str:

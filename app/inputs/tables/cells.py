@@ -1,0 +1,48 @@
+"""What a single cell holds."""
+
+import re
+import unicodedata
+
+from .spellings import Unit, parse_unit
+
+PLAIN_NUMBER = re.compile(r"\s*[-+]?(?:\d[\d.,]*|[.,]\d+)(?:[eE][-+]?\d+)?\s*")
+_NUMBER_AND_REST = re.compile(
+    r"([-+]?(?:\d{1,3}(?:[ '’]\d{3})+(?!\d)(?:[.,]\d*)?|\d[\d.,]*|[.,]\d+)(?:[eE][-+]?\d+)?)\s*(.*)",
+    re.DOTALL,
+)
+_MISSING = re.compile(
+    r"[-–—_?.:*/=`]*|n/?a|n\.[ad]\.?|nan|null|none|nil|missing|k\.a\.|nicht bekannt|#\S+[!?]|#n/?[av]",
+    re.IGNORECASE,
+)
+_LONGEST_NUMBER = 80
+
+
+def split_number(cell: str) -> tuple[str, Unit | None] | None:
+    """The digits and the unit beside them, if the cell holds a number and no more."""
+    if len(cell) > _LONGEST_NUMBER:
+        return None
+    if not cell.isascii():
+        cell = unicodedata.normalize("NFKC", cell.replace("º", "°")).replace("−", "-")
+    match = _NUMBER_AND_REST.fullmatch(cell.strip().removeprefix("'"))
+    if match is None:
+        return None
+    unit = parse_unit(match[2]) if match[2] else None
+    return None if match[2] and unit is None else (match[1], unit)
+
+
+def is_number(cell: str) -> bool:
+    return PLAIN_NUMBER.fullmatch(cell) is not None or split_number(cell) is not None
+
+
+def is_missing(cell: str) -> bool:
+    """Empty, or one of the ways to write that there is no value."""
+    return _MISSING.fullmatch(cell.strip()) is not None
+
+
+def is_text(cell: str) -> bool:
+    return not is_missing(cell) and not is_number(cell)
+
+
+def quoted(cell: str) -> str:
+    """For a message."""
+    return f'"{cell}"' if len(cell) <= 40 else f'"{cell[:40]}…"'

@@ -1,0 +1,170 @@
+"""The chosen columns of one block, as values with aligned rows."""
+
+from collections.abc import Sequence
+from functools import cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...errors import InputError
+from .asides import aside_rows, distinct, invalid_rows
+from .blocks import Block
+from .cells import is_missing, is_number, quoted
+from .choosing import Choice, as_wanted
+from .fields import Field, FlagField, NumberField
+from .headings import plain_words
+from .numbers import Notation, parse_numbers, shown_mark
+from .reading import ColumnSource, NumberColumn, Reading, Skipped, line_error
+from .spellings import BARE, parse_unit, wanted_unit
+
+_YES = {"1", "1 0", "yes", "y", "true", "t", "x", "ja", "wahr", "oui", "vrai", "si", "sim", "да"}
+_NO = {"", "0", "0 0", "no", "n", "false", "f", "nein", "falsch", "non", "faux", "nao", "нет"}
+_MARK_SAMPLE_ROWS = 200
+
+
+class Extraction:
+    def __init__(
+        self, block: Block, source: str, separator: str | None, decimal_mark: str | None
+    ) -> None:
+        self._block, self._source = block, source
+        self._kept = np.ones(len(block), dtype=bool)
+        self._skipped: list[Skipped] = []
+        elsewhere = cache(lambda: shown_mark(block.cells[:_MARK_SAMPLE_ROWS].ravel().tolist()))
+        self._notation = Notation(separator, decimal_mark, elsewhere)
+
+    def read(
+        self, fields: Sequence[Field], choices: dict[str, Choice], keep_invalid: bool
+    ) -> Reading:
+        self._skip(aside_rows(self._block))
+        self._check_alignment()
+        if not keep_invalid:
+            self._skip(invalid_rows(self._block, self._kept))
+        found = [field for field in fields if field.role in choices]
+        numeric = [field for field in found if isinstance(field, NumberField)]
+        for field in numeric:
+            self._skip_blanks(field, choices[field.role])
+
+        columns: dict[str, Any] = {}
+        for field in found:
+            choice = choices[field.role]
+            if isinstance(field, NumberField):
+                columns[field.role] = self._numbers(field, choice)
+            elif isinstance(field, FlagField):
+                columns[field.role] = self._flags(field, choice)
+            else:
+                cells = self._block.cells[self._kept, choice.column.index].tolist()
+                columns[field.role] = [cell.strip("\0") for cell in cells]
+        return Reading(
+            self._source,
+            self._block.lines[self._kept],
+            columns,
+            [_source_of(role, choice) for role, choice in choices.items()],
+            self._skipped,
+            doubts=[
+                f"{choice.column} is in {choice.overruled.symbol} by the file, but was read in "
+                f"{choice.unit.symbol} as --unit says."
+                for choice in choices.values()
+                if choice.overruled and choice.unit
+            ],
+        )
+
+    def _skip(self, skipped: list[Skipped]) -> None:
+        for rows in skipped:
+            self._kept[np.searchsorted(self._block.lines, rows.lines)] = False
+        self._skipped += skipped
+
+    def _error(self, kept_row: int, problem: str) -> InputError:
+        line = int(self._block.lines[self._kept][kept_row])
+        return line_error(
+            self._source, line, f"{problem}. To leave the line out, give --skip-lines {line}"
+        )
+
+    def _check_alignment(self) -> None:
+        """A decimal comma between commas, or a gap between spaces, shifts the cells after it."""
+        cells, named = self._block.cells, len(self._block.headings)
+        if self._notation.separator == "," and 0 < named < cells.shape[1]:
+            for row, cell in enumerate(cells[self._kept, named].tolist()):
+                if is_number(cell):
+                    raise self._error(
+                        row,
+                        "has more cells than the header has names; if commas are decimal marks "
+                        "here, save the file with semicolons between its columns",
+                    )
+        if self._notation.separator == " ":
+            counts = (cells[self._kept] != "").sum(axis=1)
+            for row in np.flatnonzero(counts != (named or np.median(counts)))[:1]:
+                raise self._error(
+                    row,
+                    "spaces do not set its cells apart as they do the header's; save the file with "
+                    "tabs or commas between its columns, or give --separator",
+                )
+
+    def _skip_blanks(self, field: NumberField, choice: Choice) -> None:
+        if field.blank == "keep":
+            return
+        column = self._block.cells[self._kept, choice.column.index]
+        suspects = np.flatnonzero(
+            ~np.strings.isdigit(np.strings.lstrip(column, "+-.,").astype("U1"))
+        )
+        blank = [row for row in suspects if is_missing(column[row])]
+        if blank and field.blank == "refuse":
+            raise self._error(blank[0], f"has no {field.role} in {choice.column}")
+        if blank:
+            lines = self._block.lines[self._kept][blank].tolist()
+            self._skip([Skipped(f"no {field.role} in {choice.column}", lines, doubtful=True)])
+
+    def _numbers(self, field: NumberField, choice: Choice) -> NumberColumn:
+        column, unit = choice.column, choice.unit or BARE
+        cells = self._block.cells[self._kept, column.index]
+        values, own_units = parse_numbers(
+            cells, unit, self._notation, lambda row, text: self._error(row, f"in {column}, {text}")
+        )
+        if column.unit_column is not None:
+            for text, rows in distinct(self._block.cells[self._kept, column.unit_column]).items():
+                if beside := parse_unit(text):
+                    own_units.setdefault(beside, []).extend(rows)
+                elif text:
+                    raise self._error(rows[0], f"{quoted(text)} is not a known unit")
+        wanted = as_wanted(field, unit)
+        assert wanted is not None
+        target = wanted_unit(wanted[1])
+        converted = wanted[0].into(target, values).copy()
+        for own, rows in own_units.items():
+            meant = as_wanted(field, own)
+            if meant is None or meant[1] != wanted[1]:
+                problem = f"is in {own.symbol}, but {column} is in {unit.symbol}"
+                raise self._error(rows[0], f"{quoted(cells[rows[0]])} {problem}")
+            if own != choice.overruled:
+                converted[rows] = meant[0].into(target, values[rows])
+        if len(own_units) > 1 and column.heading.unit_from != "the heading":
+            with_unit = [row for rows in own_units.values() for row in rows]
+            for row in np.setdiff1d(np.flatnonzero(~np.isnan(values)), with_unit)[:1]:
+                raise self._error(row, f"{quoted(cells[row])} has no unit, and the others differ")
+        return NumberColumn(converted, wanted[1], column.heading.text)
+
+    def _flags(self, field: FlagField, choice: Choice) -> NDArray[np.bool_]:
+        heading = choice.column.heading
+        meanings = dict.fromkeys(map(plain_words, field.true_words), True)
+        meanings |= dict.fromkeys(map(plain_words, field.false_words), False)
+        if any(map(heading.is_named, field.neutral_names)):
+            meanings = {"": False, "valid": False} | meanings
+        else:
+            yes = not any(map(heading.is_named, field.false_names))
+            meanings |= dict.fromkeys(_YES, yes) | dict.fromkeys(_NO, not yes)
+        cells = self._block.cells[self._kept, choice.column.index]
+        flags = np.zeros(len(cells), dtype=bool)
+        for cell, rows in distinct(cells).items():
+            word = plain_words(cell) or ("x" if cell in ("*", "+", "✓", "✔") else "")
+            if word not in meanings or cell == "-1":
+                known = ", ".join(("yes", "no", *field.true_words[:1], *field.false_words[:1]))
+                problem = f"in {choice.column}, {quoted(cell)} is not one of {known}"
+                raise self._error(rows[0], problem)
+            flags[rows] = meanings[word]
+        return flags
+
+
+def _source_of(role: str, choice: Choice) -> ColumnSource:
+    unit = choice.unit.symbol.replace("**2", "²") if choice.unit else None
+    column = choice.column
+    return ColumnSource(role, column.index + 1, column.heading.text, unit or None, choice.unit_from)

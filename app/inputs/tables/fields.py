@@ -1,0 +1,57 @@
+"""What a caller asks of a table. A field's `role` is its name in messages and in options."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+
+@dataclass(frozen=True)
+class NumberField:
+    """A column of numbers, found by the dimension of its unit. Names only settle ties."""
+
+    role: str
+    units: tuple[str, ...]
+    """One unit for each dimension that will do, best first; values are converted into it.
+
+    "%", "dB", "counts" and "mV/V" are each a dimension of their own. "" accepts bare numbers.
+    """
+    hints: tuple[str, ...] = ()
+    """Words of likely column names, best first. Letter case and punctuation do not matter."""
+    avoid: tuple[str, ...] = ()
+    """Words of names that are never this column, such as "proof" for a strength."""
+    named: bool = False
+    """The name must hold a hint: the dimension alone is not enough."""
+    required: bool = True
+    blank: Literal["skip", "keep", "refuse"] = "skip"
+    """A row with no value here is left out with a warning, kept as NaN, or an error."""
+
+
+@dataclass(frozen=True)
+class TextField:
+    """A column of text, found by its whole name. An empty cell is ""."""
+
+    role: str
+    names: tuple[str, ...]
+    required: bool = False
+
+
+@dataclass(frozen=True)
+class FlagField:
+    """A column of yes and no, found by its whole name.
+
+    Cells may say yes, no, true, false, 1, 0, x and the like; an empty one means no.
+    """
+
+    role: str
+    true_names: tuple[str, ...]
+    """Names of columns in which yes means True, such as "censored"."""
+    false_names: tuple[str, ...] = ()
+    """Names of columns in which yes means False, such as "broke"."""
+    neutral_names: tuple[str, ...] = ()
+    """Names, such as "status", of columns that count only if they hold the words below."""
+    true_words: tuple[str, ...] = ()
+    """Cells that mean True under any name, such as "survived"."""
+    false_words: tuple[str, ...] = ()
+    required: bool = False
+
+
+Field = NumberField | TextField | FlagField

@@ -1,0 +1,120 @@
+"""Text into rows of cells, by whichever separator it uses."""
+
+import csv
+import re
+from collections.abc import Iterator
+
+from ...errors import InputError
+from .cells import is_number, quoted
+from .headings import parse_heading
+from .reading import line_error
+from .spellings import parse_unit
+
+Row = tuple[int, list[str]]
+"""A line number and its cells."""
+
+_DECLARED = re.compile(r'"?sep=(.)"?\n', re.IGNORECASE)
+_LINE = re.compile(r".*\n|.+")
+_SAMPLE_CHARACTERS = 40_000
+_BY_PRIORITY = ("\t", ";", "|", " ", ",")
+_WORD = re.compile(r'"([^"]*)"|(\S+)')
+_WIDE_GAP = re.compile(r"\s{2,}")
+
+
+def find_separator(text: str, source: str) -> str:
+    """ "" for a single column, " " for columns set apart by spaces."""
+    if declared := _DECLARED.match(text):
+        return declared[1]
+    lines = text[:_SAMPLE_CHARACTERS].split("\n")
+    if len(text) > _SAMPLE_CHARACTERS:
+        lines.pop()
+    counts = {mark: sum(_splits(line, mark) for line in lines) for mark in _BY_PRIORITY}
+    whole = [index for index, line in enumerate(lines) if is_number(line.strip('" '))]
+    most = max(*counts.values(), len(whole))
+    mark = next((mark for mark in _BY_PRIORITY if counts[mark] > 0.6 * most), "")
+    if mark == "," and len(whole) >= 0.9 * counts[","]:
+        return "," if _commas_separate(lines, whole, source) else ""
+    return mark
+
+
+def text_rows(text: str, separator: str, source: str) -> Iterator[Row]:
+    lines = (match[0] for match in _LINE.finditer(text))
+    if separator == " ":
+        yield from enumerate(map(_spaced_cells, lines), 1)
+    elif not separator:
+        yield from ((number, [line.strip('"\n\t; ')]) for number, line in enumerate(lines, 1))
+    else:
+        yield from _separated_rows(lines, separator, source)
+
+
+def _separated_rows(lines: Iterator[str], separator: str, source: str) -> Iterator[Row]:
+    reader, last = csv.reader(lines, delimiter=separator, skipinitialspace=True), 0
+    unclosed = "a quotation mark is not closed, so the lines below it cannot be told apart"
+    try:
+        for cells in reader:
+            if reader.line_num > last + 1 and _swallows_rows(cells, separator):
+                raise line_error(source, last + 1, unclosed)
+            yield last + 1, cells
+            last = reader.line_num
+    except csv.Error:
+        problem = unclosed if reader.line_num > last + 1 else "is too long for a row of a table"
+        raise line_error(source, last + 1, problem) from None
+
+
+def _swallows_rows(cells: list[str], separator: str) -> bool:
+    return any(_splits(line, separator) for cell in cells for line in cell.split("\n")[1:])
+
+
+def _splits(line: str, mark: str) -> bool:
+    """Whether `mark` cuts the line into cells with a number among them."""
+    if mark not in line:
+        return False
+    if mark == " ":
+        cells = _spaced_cells(line)
+        is_prose = sum(map(is_number, cells)) < len(cells) / 3
+        if is_prose or is_number(line) or any(cell[-1:] in ",;:" for cell in cells):
+            return False
+        if any("," in cell and not is_number(cell) for cell in cells):
+            return False
+    else:
+        cells = next(csv.reader([line], delimiter=mark, skipinitialspace=True))
+    return len(cells) > 1 and any(map(is_number, cells))
+
+
+def _commas_separate(lines: list[str], whole: list[int], source: str) -> bool:
+    """Whether "5,13" on every line is two cells rather than one number."""
+    firsts = [lines[index].partition(",")[0].strip() for index in whole]
+    counts_up = len(firsts) > 2 and firsts == [str(n) for n in range(1, len(firsts) + 1)]
+    if counts_up or any(lines[index].count(",") > 1 for index in whole):
+        return True
+    above = [line for line in lines[: whole[0]] if line.strip()]
+    names = next(csv.reader(above[-1:]), [])
+    if len(names) < 2:
+        return any(re.search(r",(?!\d{3}\.)\d+\.|\..*,.*\.", lines[index]) for index in whole)
+    if len(names) > 2 or parse_heading(names[0]).unit or not parse_unit(names[1]):
+        return True
+    if any("." in lines[index] for index in whole):
+        return True
+    raise InputError(
+        f"{source}, line {whole[0] + 1}: {quoted(lines[whole[0]])} may be one number or two; "
+        "say which with --separator none or --separator comma"
+    )
+
+
+def _spaced_cells(line: str) -> list[str]:
+    """A unit stays with the word or number before it, as do the words between wide gaps."""
+    line = line.strip().lstrip("#").strip()
+    if '"' not in line and _WIDE_GAP.search(line):
+        parts = _WIDE_GAP.split(line)
+        if all(is_number(part) or not is_number(part.split()[0]) for part in parts):
+            return parts
+    words = [match[2] or match[1] for match in _WORD.finditer(line)]
+    if all(parse_unit(word) or word[:1] in "([-" for word in words):
+        return words
+    cells: list[str] = []
+    for word in words:
+        if cells and (word.startswith(("(", "[")) or (not word[:1].isdigit() and parse_unit(word))):
+            cells[-1] += f" {word}"
+        else:
+            cells.append(word)
+    return cells

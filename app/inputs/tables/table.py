@@ -1,0 +1,197 @@
+"""A file's tables, and reading fields from the one that has them."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+import numpy as np
+
+from ...errors import InputError
+from ..text import decode, is_binary, read_bytes
+from .blocks import Block, join_blocks, split_blocks
+from .choosing import Choice, Chooser, Column, NoColumn, survey
+from .extraction import Extraction
+from .fields import Field
+from .headings import plain_words
+from .options import TableOptions
+from .reading import Reading, Skipped, shown_lines
+from .separators import Row, find_separator, text_rows
+from .workbooks import workbook_sheets
+
+LARGEST_FILE_BYTES = 200_000_000
+_FEWEST_ROWS_OF_A_RIVAL = 3
+_NOT_TABLES = {
+    b"\xd0\xcf\x11\xe0": "is an old Excel or a protected workbook; save it as xlsx or CSV",
+    b"%PDF": "is a PDF, not a table; export the numbers as CSV or xlsx",
+    b"SQLite format 3": "is a run or another database, not a table",
+}
+
+
+@dataclass
+class Table:
+    """All that a file holds. It may be several blocks, each with a header of its own."""
+
+    path: str
+    options: TableOptions
+    separator: str | None
+    """None for a workbook."""
+    blocks: list[Block] = field(default_factory=list)
+    remarks: list[str] = field(default_factory=list)
+    _passed_over: dict[str | None, list[Skipped]] = field(default_factory=dict)
+    _surveys: dict[Block, list[Column]] = field(default_factory=dict)
+
+    def has(self, *fields: Field) -> bool:
+        """Whether one block has a column for each of these, be it one that needs an option."""
+        required = [replace(field, required=True) for field in fields]
+        return any(not isinstance(self._choose(b, required), NoColumn) for b in self._offered())
+
+    def read(self, *fields: Field, keep_invalid: bool = False) -> Reading:
+        """`keep_invalid` keeps the rows whose status says that they do not count."""
+        self._check_roles(fields)
+        parts: dict[object, list[Block]] = {}
+        for block in self.blocks_with(*fields):
+            parts.setdefault((block.sheet, *block.headings), []).append(block)
+        main, *others = sorted(parts.values(), key=lambda blocks: -sum(map(len, blocks)))
+        rivals = [b[0] for b in others if sum(map(len, b)) >= _FEWEST_ROWS_OF_A_RIVAL]
+        if rivals:
+            raise self._several_tables([main[0], *rivals])
+        reading = self.read_blocks(main, *fields, keep_invalid=keep_invalid)
+        doubts = [
+            f"{self._where(block)} starts a smaller table that was not read; "
+            f"--block {self.blocks.index(block) + 1} reads it."
+            for blocks in others
+            for block in blocks
+        ]
+        return replace(reading, doubts=[*reading.doubts, *doubts])
+
+    def blocks_with(self, *fields: Field) -> list[Block]:
+        """The blocks that have the required fields; at least one."""
+        outcomes = {block: self._choose(block, fields) for block in self._offered()}
+        fitting = [block for block, outcome in outcomes.items() if isinstance(outcome, dict)]
+        # A small block above or below must not stand in for the table because that one is unclear.
+        largest = max(outcomes, key=lambda b: (not isinstance(outcomes[b], NoColumn), len(b)))
+        if isinstance(problem := outcomes[largest], InputError):
+            raise problem
+        headed = [block for block in fitting if block.headings or block is largest]
+        return headed or fitting
+
+    def read_blocks(
+        self, blocks: Sequence[Block], *fields: Field, keep_invalid: bool = False
+    ) -> Reading:
+        """Blocks with the same header, as one table."""
+        choices = self._choose(blocks[0], fields)
+        if isinstance(choices, InputError):
+            raise choices
+        source = self._source(blocks[0])
+        extraction = Extraction(
+            join_blocks(blocks), source, self.separator, self.options.decimal_mark
+        )
+        reading = extraction.read(fields, choices, keep_invalid)
+        skipped = sorted([*self._outside(blocks), *reading.skipped], key=lambda s: s.lines[0])
+        if not len(reading):
+            reasons = " ".join(map(str, skipped))
+            raise InputError(f"{source}: no row is left to read. {reasons}")
+        remarks = list(self.remarks)
+        if len(blocks) > 1:
+            repeats = shown_lines([block.first_line for block in blocks[1:]])
+            remarks.append(
+                f"The header is repeated at {repeats}; all parts were read as one table."
+            )
+        return replace(reading, skipped=skipped, remarks=remarks)
+
+    def add_rows(self, rows: Iterable[Row], sheet: str | None = None) -> None:
+        unwanted, left_out = self.options.skipped_ranges, list[int]()
+
+        def wanted() -> Iterator[Row]:
+            for row in rows:
+                if any(row[0] in lines for lines in unwanted):
+                    left_out.append(row[0])
+                else:
+                    yield row
+
+        blocks, empty = split_blocks(wanted() if unwanted else rows, self.path, sheet)
+        self.blocks += blocks
+        last = max((block.lines[-1] for block in blocks), default=0)
+        self._passed_over[sheet] = [
+            Skipped("as --skip-lines says", left_out),
+            Skipped("empty", [line for line in empty if line < last]),
+        ]
+
+    def _offered(self) -> list[Block]:
+        number = self.options.block
+        if number is not None and not 1 <= number <= len(self.blocks):
+            raise InputError(f"{self.path}: --block may be 1 to {len(self.blocks)}, not {number}")
+        return self.blocks if number is None else [self.blocks[number - 1]]
+
+    def _choose(self, block: Block, fields: Sequence[Field]) -> dict[str, Choice] | InputError:
+        if block not in self._surveys:
+            self._surveys[block] = survey(block)
+        chooser = Chooser(block, self._surveys[block], self.options, self._where(block))
+        try:
+            return chooser.choose(fields)
+        except InputError as problem:
+            return problem
+
+    def _check_roles(self, fields: Sequence[Field]) -> None:
+        roles = {plain_words(field.role): field.role.replace(" ", "-") for field in fields}
+        for role, value in (*self.options.columns_by_role, *self.options.units_by_role):
+            if role and plain_words(role) not in roles:
+                raise InputError(
+                    f'"{role}={value}": before the sign write one of {", ".join(roles.values())}'
+                )
+
+    def _outside(self, blocks: Sequence[Block]) -> list[Skipped]:
+        """The lines of the sheet that are not part of these blocks."""
+        sheet, lines = blocks[0].sheet, list[int]()
+        for block in self.blocks:
+            if block.sheet == sheet:
+                lines += [line for line, _ in block.preamble]
+                if block not in blocks:
+                    lines += [*block.header_lines, *block.lines.tolist()]
+        outside = Skipped("not part of the table", np.sort(lines).tolist())
+        return [skipped for skipped in (outside, *self._passed_over[sheet]) if skipped.lines]
+
+    def _several_tables(self, blocks: list[Block]) -> InputError:
+        blocks.sort(key=self.blocks.index)
+        if len({block.sheet for block in blocks}) == len(blocks):
+            ways = [f'--sheet "{block.sheet}"' for block in blocks]
+        else:
+            ways = [f"--block {self.blocks.index(b) + 1} (line {b.first_line})" for b in blocks]
+        return InputError(
+            f"{self.path}: holds several tables; choose with {' or '.join(ways[:12])}"
+        )
+
+    def _source(self, block: Block) -> str:
+        return self.path if block.sheet is None else f'{self.path}, sheet "{block.sheet}"'
+
+    def _where(self, block: Block) -> str:
+        return f"{self._source(block)}, line {block.first_line}"
+
+
+def read_table(path: Path | str, options: TableOptions | None = None) -> Table:
+    """The content decides how a file is read, never its extension."""
+    options, source = options or TableOptions(), str(path)
+    raw = read_bytes(path, LARGEST_FILE_BYTES)
+    for start, problem in _NOT_TABLES.items():
+        if raw.startswith(start):
+            raise InputError(f"{source}: {problem}")
+    if raw.startswith(b"PK\x03\x04"):
+        table = Table(source, options, None)
+        for sheet, rows in workbook_sheets(raw, source, options.sheet).items():
+            table.add_rows(rows, sheet)
+    elif is_binary(raw):
+        raise InputError(f"{source}: is a binary file, not a table; export it as CSV or xlsx")
+    else:
+        text = decode(raw, options.encoding)
+        if not text.content.strip():
+            raise InputError(f"{source}: is empty")
+        separator = options.separator_mark
+        if separator is None:
+            separator = find_separator(text.content, source)
+        table = Table(source, options, separator)
+        if text.guessed:
+            table.remarks.append(f"The text was taken to be {text.encoding} (see --encoding).")
+        table.add_rows(text_rows(text.content, separator, source))
+    if not table.blocks:
+        raise InputError(f"{source}: has no rows of numbers")
+    return table

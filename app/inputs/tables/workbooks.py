@@ -1,0 +1,67 @@
+"""An xlsx workbook into rows of cells."""
+
+import io
+import warnings
+import zipfile
+from collections.abc import Iterator
+from typing import Any
+
+from ...errors import InputError
+from .separators import Row
+
+LARGEST_UNPACKED_BYTES = 200_000_000
+_OWN_SHEET = "specimens"
+_MOST_ROWS = 1_048_576
+
+
+def workbook_sheets(raw: bytes, source: str, wanted: str | None) -> dict[str, Iterator[Row]]:
+    """The rows of the sheet that the user named, or else of each visible one."""
+    from openpyxl import load_workbook
+
+    try:
+        with zipfile.ZipFile(io.BytesIO(raw)) as archive:
+            unpacked_bytes = sum(entry.file_size for entry in archive.infolist())
+        if unpacked_bytes <= LARGEST_UNPACKED_BYTES:
+            with warnings.catch_warnings(action="ignore"):  # of styles, which do not matter
+                book = load_workbook(io.BytesIO(raw), read_only=True, data_only=True)
+    except Exception:  # a damaged workbook raises many unrelated types
+        raise _unreadable(source) from None
+    if unpacked_bytes > LARGEST_UNPACKED_BYTES:
+        raise InputError(
+            f"{source}: unpacks to more than {LARGEST_UNPACKED_BYTES / 1e6:g} MB, the most that "
+            "is read; save the sheet as CSV"
+        )
+    sheets = book.worksheets
+    if wanted is None:
+        visible = [sheet for sheet in sheets if sheet.sheet_state == "visible"]
+        chosen = [sheet for sheet in visible if sheet.title.lower() == _OWN_SHEET] or visible
+    else:
+        chosen = [sheet for sheet in sheets if sheet.title.casefold() == wanted.casefold()]
+        chosen = chosen or [sheet for n, sheet in enumerate(sheets, 1) if str(n) == wanted]
+        if not chosen:
+            titles = ", ".join(f'"{sheet.title}"' for sheet in sheets)
+            raise InputError(f'{source}: has no sheet "{wanted}"; --sheet may be {titles}')
+    return {sheet.title: _rows(sheet, source) for sheet in chosen}
+
+
+def _rows(sheet: Any, source: str) -> Iterator[Row]:
+    sheet.reset_dimensions()  # some programs state them wrongly, which would cut the table short
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            for number, cells in zip(range(1, _MOST_ROWS + 1), sheet.iter_rows(), strict=False):
+                yield number, [_text(cell) for cell in cells]
+    except Exception:
+        raise _unreadable(source) from None
+
+
+def _text(cell: Any) -> str:
+    value = cell.value
+    if value is None:
+        return ""
+    if isinstance(value, int | float) and cell.number_format.endswith("0%"):
+        return f"{value * 100:.15g} %"
+    return f"{value:.15g}" if isinstance(value, float) else str(value)
+
+
+def _unreadable(source: str) -> InputError:
+    return InputError(f"{source}: is damaged, or is not an xlsx workbook; save it as xlsx or CSV")
