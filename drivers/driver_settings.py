@@ -40,7 +40,7 @@ class SlowSerialSettings(SerialSettings):
 
 
 class StageSettings(SerialSettings):
-    scale_fields = ("travel_per_revolution_mm", "steps_per_revolution")
+    scale_fields: ClassVar[tuple[str, ...]] = ("travel_per_revolution_mm", "steps_per_revolution")
 
     steps_per_revolution: int = Field(200, gt=0, description="full steps of the motor")
     reverse: bool = Field(False, description="true if the motor's forward direction slackens")
