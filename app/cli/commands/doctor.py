@@ -1,0 +1,49 @@
+"""`fiberpull doctor`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from .. import status
+from ..output import JsonOption, print_study, tell
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(doctor)
+
+
+def doctor(
+    rig: Annotated[
+        Path | None, typer.Option(help="The rig file. Without one, the simulator is checked.")
+    ] = None,
+    contract: Annotated[
+        bool, typer.Option("--contract", help="Also run the checks that every driver must pass.")
+    ] = False,
+    move: Annotated[
+        bool,
+        typer.Option(
+            "--move",
+            help="With no fibre mounted: the contract too, moving the stage about 1 mm out and "
+            "back, and setting the chamber to 23 °C and 50 % RH.",
+        ),
+    ] = False,
+    home: Annotated[
+        bool, typer.Option("--home", help="With no fibre mounted: home a Zaber stage first.")
+    ] = False,
+    as_json: JsonOption = False,
+) -> None:
+    """List the ports and check each instrument of a rig.
+
+    Nothing moves unless asked. The exit status is 3 if an instrument fails.
+    """
+    from ...doctor import diagnose
+    from ...rig import load_rig
+
+    diagnosis = diagnose(load_rig(rig), contract=contract, move=move, home=home)
+    print_study(diagnosis, as_json)
+    for checkup in diagnosis.checkups:
+        if checkup.problem:
+            tell(f"Fault: {checkup.problem}")
+    if not diagnosis.passed:
+        raise typer.Exit(status.MACHINE_FAULT)
