@@ -1,6 +1,7 @@
 """A set of strengths, checked once, with all that is known of how they were obtained."""
 
 import math
+from collections.abc import Sequence
 from functools import cached_property
 from typing import TypeAlias
 
@@ -78,6 +79,16 @@ Strengths: TypeAlias = Sample | ArrayLike
 
 def as_sample(strengths: Strengths) -> Sample:
     return strengths if isinstance(strengths, Sample) else Sample(strengths)
+
+
+def pooled(samples: Sequence[Sample]) -> Sample:
+    if len({sample.proof_stress for sample in samples}) != 1:
+        raise AnalysisError("pooling takes one sample or more, all of one proof stress")
+    return Sample(
+        np.concatenate([sample.strengths for sample in samples]),
+        np.concatenate([sample.censored for sample in samples]),
+        samples[0].proof_stress,
+    )
 
 
 def _marks(censored: ArrayLike, count: int) -> Mask:
