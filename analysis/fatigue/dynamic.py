@@ -11,7 +11,7 @@ from .estimate import (
     LOG_WEIBULL_DEVIATION,
     LOG_WEIBULL_MEDIAN_ERROR,
     Estimate,
-    Floats,
+    Indices,
     fit_line,
     positive_values,
     require_scatter,
@@ -20,7 +20,7 @@ from .estimate import (
 from .levels import Labels, find_levels
 from .likelihood import LogWeibull, fit_log_weibull, likelihood_bound, maximise
 
-_LEAST_RATE_RATIO = 1.25
+LEAST_RATE_RATIO = 1.25
 """Rates that are closer than this are one rate, as measured on different specimens."""
 _SLOPE_LIMITS = (-10.0, 10.0)
 
@@ -39,7 +39,7 @@ class DynamicData:
         self.strengths_GPa = positive_values(strengths_GPa, "strength")
         if not self.strengths_GPa.size:
             raise AnalysisError("there are no breaks, so there is no n")
-        levels = find_levels(self.rates_MPa_s, labels, _LEAST_RATE_RATIO)
+        levels = find_levels(self.rates_MPa_s, labels, LEAST_RATE_RATIO)
         if len(levels) < 2:
             raise AnalysisError(
                 f"all breaks are at one rate, about {np.median(self.rates_MPa_s):.3g} MPa/s; "
@@ -73,7 +73,8 @@ class DynamicData:
 
     def likelihood(self) -> Estimate:
         """Weibull likelihood with one shape for all rates."""
-        x, y = self._x[self.kept], self._y[self.kept]
+        counted = np.concatenate([self._counted(level) for level in self.levels])
+        x, y = self._x[counted], self._y[counted]
         broke = np.ones(len(x), dtype=bool)
 
         def fit(slope: float) -> LogWeibull:
@@ -87,7 +88,7 @@ class DynamicData:
         slope = maximise(profile, self._line.slope, step, _SLOPE_LIMITS)
         n = _require_n(slope)
         least, most = (
-            likelihood_bound(profile, slope, step, limit, len(x)) or limit
+            likelihood_bound(profile, slope, step, limit, len(self.kept)) or limit
             for limit in _SLOPE_LIMITS
         )
         return Estimate(n, *n_bounds(least, most), self.log_product(n), shape=fit(slope).shape)
@@ -102,18 +103,17 @@ class DynamicData:
         return Estimate(n, low, high, self.log_product(n), slope_error=error)
 
     def _deviation(self) -> float:
-        """The scatter about the line.
-
-        Dropping breaks hides scatter that still moves the slope, so each dropped break counts
-        here as the weakest that was kept (Yuen's rule for trimmed means).
-        """
+        """The scatter about the line; with dropped breaks, by Yuen's rule for trimmed means."""
         residuals = self._line.residuals(self._x, self._y)
         squares = 0.0
         for level in self.levels:
-            kept: Floats = residuals[level[self._dropped :]]
-            counted = np.append(kept, [kept[0]] * self._dropped)
+            kept, counted = residuals[level[self._dropped :]], residuals[self._counted(level)]
             squares += len(counted) * counted.var() + len(kept) * kept.mean() ** 2
         return math.sqrt(squares / (len(self.kept) - 2))
+
+    def _counted(self, level: Indices) -> Indices:
+        """Dropping hides scatter that still moves the slope, so the weakest kept stands in."""
+        return level[np.maximum(np.arange(len(level)), self._dropped)]
 
 
 def n_bounds(least_slope: float, most_slope: float) -> tuple[float, float | None]:

@@ -25,6 +25,7 @@ class LogWeibull:
 
 
 def fit_log_weibull(logs: Floats, broke: Flags) -> LogWeibull:
+    """Takes logarithms, unlike `weibull.fit_mle`, since σ^n overflows on the way to a bound."""
     top = float(logs.max())
     below = logs - top
     breaks, mean_break = int(broke.sum()), float(below[broke].mean())

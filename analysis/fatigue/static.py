@@ -51,9 +51,9 @@ class StaticData:
         self.stresses_GPa = positive_values(stresses_GPa, "stress")
         shape = self.stresses_GPa.shape
         self._hold_s = np.asarray(hold_s, dtype=float)
-        self.ramp_s = np.broadcast_to(np.asarray(ramp_s, dtype=float), shape)
+        self._ramp_s = np.broadcast_to(np.asarray(ramp_s, dtype=float), shape)
         self.broke = ~np.broadcast_to(np.asarray(survived, dtype=bool), shape)
-        positive_values(np.where(self._hold_s == 0, self.ramp_s, self._hold_s), "time")
+        positive_values(np.where(self._hold_s == 0, self._ramp_s, self._hold_s), "time")
         if not self.broke.any():
             raise AnalysisError(
                 "there are no breaks, so there is no n; use higher stresses or a longer time limit"
@@ -62,7 +62,7 @@ class StaticData:
         self.levels = find_levels(nominal, labels, _LEAST_STRESS_RATIO)
         """Indices, lowest stress first."""
         self.level_stresses_GPa = [float(np.median(nominal[level])) for level in self.levels]
-        breaking = [self.broke[level].any() for level in self.levels]
+        breaking = [bool(self.broke[level].any()) for level in self.levels]
         if sum(breaking) < 2:
             raise AnalysisError(
                 f"all breaks are at one stress, {self.level_stresses_GPa[breaking.index(True)]:.4g}"
@@ -137,10 +137,10 @@ class StaticData:
         return n
 
     def _log_own_times(self, n: float) -> Floats:
-        return np.log(self._hold_s + self.ramp_s / (n + 1))
+        return np.asarray(np.log(self._hold_s + self._ramp_s / (n + 1)))
 
     def _log_times(self, n: float) -> Floats:
-        return self._log_own_times(n) + n * (self._x - self._level_x)
+        return np.asarray(self._log_own_times(n) + n * (self._x - self._level_x))
 
     def _fit(self, n: float) -> LogWeibull:
         return fit_log_weibull(self._log_own_times(n) + n * self._x, self.broke)

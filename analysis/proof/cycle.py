@@ -66,7 +66,7 @@ class ProofCycle:
         return self._strength_GPa(whole + math.log(-math.expm1(used - whole)), n)
 
     def hold_time_to_break_s(self, reference_GPa: float, n: float) -> float | None:
-        """Summed over cycles, as if the last hold had no end; None if it breaks before the first."""
+        """Summed over cycles, as if the last hold had no end; None for a break on the way up."""
         left_s = exp_or_inf(self._log_ramp_s(reference_GPa, n)) - self._loading_s(n)
         if left_s < 0:
             return None
@@ -84,7 +84,7 @@ class ProofCycle:
         return LOAD if into_hold_s < 0 else HOLD if into_hold_s <= self.hold_s else UNLOAD
 
     def apparent_n(self, reference_GPa: float, outcome: Outcome) -> float | None:
-        """The n at which theory turns this reference strength into this outcome, if there is one."""
+        """The n, if any, at which theory turns this reference strength into this outcome."""
         if outcome.broke_in is None or (outcome.broke_in == HOLD and outcome.hold_time_s is None):
             return None
         if outcome.broke_in == LOAD and self._cycles_before(outcome) == 0:

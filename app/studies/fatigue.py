@@ -19,6 +19,8 @@ from .findings import Section, shown
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+    from ..inputs.tables import Reading
+
 _ESTIMATOR_NAMES = {
     "regression": "regression of every break",
     "medians": "regression of the medians",
@@ -71,6 +73,7 @@ class FatigueStudy:
     inert_strength_GPa: float | None
     simulated: bool
     notes: tuple[str, ...]
+    readings: "Sequence[Reading]" = ()
 
     @property
     def static(self) -> bool:
@@ -130,11 +133,13 @@ class FatigueStudy:
             "levels": self._levels(),
             "notes": list(self.notes),
             "warnings": self._warnings(),
+            "tables": [reading.to_json() for reading in self.readings],
         }
 
     def sections(self) -> list[Section]:
         levels = self._levels()
         return [
+            *(reading.section() for reading in self.readings),
             Section(self._heading, self._facts(), notes=self.notes, warnings=self._warnings()),
             Section(
                 "Estimators",

@@ -21,12 +21,16 @@ from ...analysis.proof import (
     compare_groups,
     pair_by_rank,
 )
+from ..plots.weibull_points import WeibullSeries
 from ..records.specimen import Specimen
 from .findings import Section, shown
+from .proof_chart import proof_series
 from .proof_guarantee import Guarantee
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+    from ..inputs.tables import Reading
 
 REFERENCE, PROOF = "reference", "proof"
 
@@ -60,7 +64,7 @@ def study_proof(
     notes = list(notes)
     if invalid := len(specimens) - len(valid):
         notes.append(f"Left out as not valid: {invalid} of {len(specimens)} specimens.")
-    guarantee = Guarantee(cycle, n, B_GPa2_s, service_stress_GPa, None)
+    guarantee = Guarantee(cycle, n, B_GPa2_s, service_stress_GPa, reference_GPa)
     return ProofStudy(title, cycle, n, reference_GPa, outcomes, guarantee, simulated, notes)
 
 
@@ -74,6 +78,7 @@ class ProofStudy:
     guarantee: Guarantee
     simulated: bool
     notes: Sequence[str]
+    readings: "Sequence[Reading]" = ()
 
     @cached_property
     def pairs(self) -> list[Pair]:
@@ -121,18 +126,31 @@ class ProofStudy:
             **self.guarantee.to_json(),
             "pairs": [_pair_json(pair) for pair in self.pairs],
             "notes": list(self.notes),
+            "tables": [reading.to_json() for reading in self.readings],
         }
 
     def sections(self) -> list[Section]:
         sections = [
+            *(reading.section() for reading in self.readings),
             Section(self._heading, self._facts(), notes=self.notes),
             self._comparison(),
             self.guarantee.section(),
         ]
         return [*sections, self._pair_table()] if self.pairs else sections
 
+    def chart(self) -> list[WeibullSeries]:
+        return proof_series(self.cycle, self.n, self.reference_GPa, self.outcomes)
+
     def figures(self) -> "dict[str, Figure]":
-        return {}
+        from ..plots.proof import apparent_n_figure
+        from ..plots.weibull import weibull_figure
+
+        figures = {}
+        if series := self.chart():
+            figures["proof"] = weibull_figure(series, self._heading)
+        if self._median_apparent_n is not None:
+            figures["apparent-n"] = apparent_n_figure(self.pairs, self.n, self._heading)
+        return figures
 
     @property
     def _heading(self) -> str:

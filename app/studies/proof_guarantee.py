@@ -1,16 +1,19 @@
 """What a proof test promises for the fibre that passes it."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from ...analysis.crack_growth import PowerLaw
+from ...analysis.errors import AnalysisError
 from ...analysis.proof import (
     ProofCycle,
     inert_strength_after_GPa,
     least_life_s,
     least_strength_GPa,
 )
+from ...analysis.weibull import WeibullFit, fit_mle
 from .findings import Section
 
 TYPICAL_B_GPA2_S = 1e-7
@@ -26,8 +29,7 @@ class Guarantee:
     n: float
     given_B_GPa2_s: float | None
     given_service_GPa: float | None
-    reference_weibull: tuple[float, float] | None
-    """m and S0 of the reference group's strengths."""
+    reference_GPa: Sequence[float]
 
     @property
     def law(self) -> PowerLaw:
@@ -47,19 +49,21 @@ class Guarantee:
 
     def inert_strengths(self) -> list[tuple[float, float, float]]:
         """A fraction of the specimens, and the strength below which it lies before and after."""
-        if self.reference_weibull is None:
+        try:
+            fit = fit_mle(self.reference_GPa)
+        except AnalysisError:
             return []
-        (m_dynamic, s0_dynamic_GPa), n, law = self.reference_weibull, self.n, self.law
-        m = m_dynamic * (n - 2) / (n + 1)
+        n, law = self.n, self.law
+        m = fit.m * (n - 2) / (n + 1)
         ramp_GPa3 = law.B_GPa2_s * (n + 1) * self.cycle.rate_MPa_s / 1000
-        log_gain = math.log(s0_dynamic_GPa**3 / ramp_GPa3) / (n - 2)
+        log_gain = math.log(fit.s0**3 / ramp_GPa3) / (n - 2)
         if not 0 < log_gain < math.log(1000):  # this B and n cannot have given those strengths
             return []
-        s0_GPa = s0_dynamic_GPa * math.exp(log_gain)
+        s0_GPa = fit.s0 * math.exp(log_gain)
         return [
             (
                 fraction,
-                s0_GPa * (-math.log1p(-fraction)) ** (1 / m),
+                WeibullFit(m, s0_GPa).percentile(fraction),
                 inert_strength_after_GPa(fraction, law, self.cycle, s0_GPa, m),
             )
             for fraction in _FRACTIONS

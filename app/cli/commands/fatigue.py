@@ -1,0 +1,86 @@
+"""`fiberpull fatigue`: n from runs or tables."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ..output import JsonOption, PlotOption, print_study
+from ..quantity_options import amount_option, value_option
+from ..table_options import (
+    BlockOption,
+    ColumnOption,
+    DecimalOption,
+    EncodingOption,
+    SeparatorOption,
+    SheetOption,
+    SkipLinesOption,
+    UnitOption,
+)
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(fatigue)
+
+
+def fatigue(
+    files: Annotated[
+        list[Path],
+        typer.Argument(
+            metavar="FILE...",
+            help="Runs, or tables of rate and strength or of stress and time. They are pooled.",
+        ),
+    ],
+    static: Annotated[
+        bool | None,
+        typer.Option("--static/--dynamic", help="The kind of test, where a file leaves it open."),
+    ] = None,
+    inert_strength: Annotated[
+        str | None,
+        typer.Option(metavar="STRESS", help='The median inert strength, such as "14 GPa", for B.'),
+    ] = None,
+    drop_weakest: Annotated[
+        int | None,
+        typer.Option(metavar="N", min=0, help="Dynamic: leave out the N weakest at each rate."),
+    ] = None,
+    rate: Annotated[
+        str | None,
+        typer.Option("--rate", metavar="RATE", help="Static tables: count a ramp at this rate."),
+    ] = None,
+    time_limit: Annotated[
+        str | None,
+        typer.Option(metavar="TIME", help="Static tables: what lasted this long has survived."),
+    ] = None,
+    diameter: Annotated[
+        str, typer.Option(metavar="LENGTH", help="Of the glass, for tables of loads.")
+    ] = "125 um",
+    plot: PlotOption = None,
+    as_json: JsonOption = False,
+    unit: UnitOption = None,
+    column: ColumnOption = None,
+    decimal: DecimalOption = None,
+    separator: SeparatorOption = None,
+    encoding: EncodingOption = None,
+    sheet: SheetOption = None,
+    block: BlockOption = None,
+    skip_lines: SkipLinesOption = None,
+) -> None:
+    """Estimate n, the stress corrosion parameter, from dynamic or static fatigue."""
+    from ....analysis.fiber import Fiber
+    from ...inputs.tables import TableOptions
+    from ...studies.fatigue_files import study_fatigue_files
+    from ...studies.fatigue_tables import FatigueTableOptions
+
+    study = study_fatigue_files(
+        files,
+        TableOptions(unit, column, decimal, separator, encoding, sheet, block, skip_lines),
+        FatigueTableOptions(
+            Fiber(amount_option("--diameter", diameter, "um").value),
+            static,
+            loading_rate=None if rate is None else amount_option("--rate", rate, "MPa/s", "N/s"),
+            time_limit_s=value_option("--time-limit", time_limit, "s"),
+        ),
+        inert_strength_GPa=value_option("--inert-strength", inert_strength, "GPa"),
+        drop_weakest=drop_weakest,
+    )
+    print_study(study, as_json, plot)

@@ -1,0 +1,110 @@
+"""`fiberpull proof`: a proof group and its reference group against theory."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ...errors import InputError
+from ..output import JsonOption, PlotOption, print_study
+from ..quantity_options import amount_option, value_option
+from ..table_options import (
+    BlockOption,
+    ColumnOption,
+    DecimalOption,
+    EncodingOption,
+    SeparatorOption,
+    SheetOption,
+    SkipLinesOption,
+    UnitOption,
+)
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(proof)
+
+
+def proof(
+    files: Annotated[
+        list[Path],
+        typer.Argument(
+            metavar="RUN | REFERENCE PROOFED", help="A run, or a table for each of the two groups."
+        ),
+    ],
+    level: Annotated[
+        str | None,
+        typer.Option("--level", metavar="LEVEL", help='Tables: a force or stress, such as "20 N".'),
+    ] = None,
+    hold: Annotated[
+        str | None, typer.Option(metavar="TIME", help='Tables: time at the level, such as "60 s".')
+    ] = None,
+    rate: Annotated[
+        str | None,
+        typer.Option("--rate", metavar="RATE", help='Tables: of loading, such as "136 MPa/s".'),
+    ] = None,
+    n: Annotated[
+        float | None,
+        typer.Option("--n", metavar="N", help="The n of the theory. A run's method gives one."),
+    ] = None,
+    unload_rate: Annotated[
+        str | None, typer.Option(metavar="RATE", help="Tables: of unloading, if it is not --rate.")
+    ] = None,
+    cycles: Annotated[
+        int | None, typer.Option(metavar="N", min=1, help="Tables: how often the cycle was run.")
+    ] = None,
+    diameter: Annotated[
+        str | None,
+        typer.Option(metavar="LENGTH", help='Tables: of the glass; "125 um" if not given.'),
+    ] = None,
+    B: Annotated[
+        str | None,
+        typer.Option(
+            "--B", "--b", metavar="B", help='For the least strength, such as "1e-7 GPa^2*s".'
+        ),
+    ] = None,
+    service_stress: Annotated[
+        str | None,
+        typer.Option(
+            metavar="STRESS", help="For the least life; a fifth of the level if not given."
+        ),
+    ] = None,
+    plot: PlotOption = None,
+    as_json: JsonOption = False,
+    unit: UnitOption = None,
+    column: ColumnOption = None,
+    decimal: DecimalOption = None,
+    separator: SeparatorOption = None,
+    encoding: EncodingOption = None,
+    sheet: SheetOption = None,
+    block: BlockOption = None,
+    skip_lines: SkipLinesOption = None,
+) -> None:
+    """Compare a proof-tested group and its reference group with theory, rank by rank."""
+    from ....analysis.fiber import Fiber
+    from ....analysis.proof import ProofCycle
+    from ...inputs.tables import TableOptions
+    from ...studies.fatigue_tables import as_stress
+    from ...studies.proof_files import study_proof_tables
+
+    if len(files) > 2:
+        raise InputError(f"give one run, or two tables, not {len(files)} files")
+    B_GPa2_s = value_option("--B", B, "GPa**2*s")
+    service_GPa = value_option("--service-stress", service_stress, "GPa")
+    if level is None or hold is None or rate is None or n is None:
+        given = {"--level": level, "--hold": hold, "--rate": rate, "--n": n}
+        missing = ", ".join(option for option, value in given.items() if value is None)
+        raise InputError(
+            f"tables do not say how the test was run, so give {missing}; for example "
+            '--level "20 N" --hold "60 s" --rate "136 MPa/s" --n 22'
+        )
+    fiber = Fiber(value_option("--diameter", diameter, "um") or Fiber.diameter_um)
+    cycle = ProofCycle(
+        as_stress(amount_option("--level", level, "GPa", "N"), fiber),
+        amount_option("--hold", hold, "s", zero=True).value,
+        as_stress(amount_option("--rate", rate, "MPa/s", "N/s"), fiber),
+        as_stress(amount_option("--unload-rate", unload_rate or rate, "MPa/s", "N/s"), fiber),
+        cycles or 1,
+    )
+    options = TableOptions(unit, column, decimal, separator, encoding, sheet, block, skip_lines)
+    study = study_proof_tables(files, options, fiber, cycle, n, B_GPa2_s, service_GPa)
+    print_study(study, as_json, plot)

@@ -1,0 +1,162 @@
+"""Specimens from a table of rate and strength, or of stress and time."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from ...analysis.fatigue.dynamic import LEAST_RATE_RATIO
+from ...analysis.fatigue.estimate import Flags, Floats
+from ...analysis.fiber import Fiber
+from ...drivers.units import Amount
+from ..errors import InputError
+from ..inputs.tables import FlagField, NumberField, Reading, Table, TableOptions, read_table
+from ..records.specimen import VALID, Specimen
+
+RATE = NumberField(
+    "rate",
+    ("MPa/s", "N/s"),
+    hints=("stress rate", "measured", "rate"),
+    avoid=("unloading", "unload"),
+)
+STRENGTH = NumberField(
+    "strength",
+    ("GPa", "N"),
+    hints=("strength", "break", "failure", "fracture", "stress", "load", "force"),
+    avoid=("uncertainty", "modulus", "inert"),
+)
+_STRESS = NumberField(
+    "stress",
+    ("GPa", "N"),
+    hints=("hold stress", "applied", "stress", "level", "load", "force"),
+    avoid=STRENGTH.avoid,
+)
+_TIME = NumberField("time", ("s",), hints=("hold time", "time to", "failure", "life", "time"))
+_LOADING_RATE = replace(RATE, hints=("loading rate", "rate"), required=False, blank="keep")
+_SURVIVED = FlagField(
+    "survived",
+    true_names=("censored", "survived", "survivor", "suspended", "runout", "run out"),
+    false_names=("broke", "broken", "failed", "failure", "event"),
+    neutral_names=("status", "result", "outcome", "state"),
+    true_words=("survived", "survivor", "censored", "suspended", "runout", "unbroken", "intact"),
+    false_words=("broke", "broken", "break", "failed", "failure"),
+)
+
+
+@dataclass(frozen=True)
+class FatigueTableOptions:
+    fiber: Fiber
+    static: bool | None = None
+    """None leaves it to the columns."""
+    loading_rate: Amount | None = None
+    time_limit_s: float | None = None
+
+
+def read_fatigue_table(
+    path: Path, table_options: TableOptions, options: FatigueTableOptions
+) -> tuple[list[Specimen], bool, Reading]:
+    """The specimens, whether the test was static, and the account of the reading."""
+    table = read_table(path, table_options)
+    static = _is_static(table, path) if options.static is None else options.static
+    if static:
+        specimens, reading = _held_specimens(table, options)
+        return specimens, True, reading
+    reading = table.read(RATE, STRENGTH)
+    rates, strengths = (stresses(reading, field, options.fiber) for field in (RATE, STRENGTH))
+    specimens = [
+        Specimen(line, VALID, strength_GPa=strength, stress_rate_MPa_s=rate)
+        for line, rate, strength in zip(
+            reading.lines.tolist(), rates.tolist(), strengths.tolist(), strict=True
+        )
+    ]
+    return specimens, False, noting_diameter(reading, STRENGTH, options.fiber)
+
+
+def as_stress(amount: Amount, fiber: Fiber) -> float:
+    """A stress in GPa or a stress rate in MPa/s, from either that or the force."""
+    return amount.value * _stress_per_unit(amount.unit, fiber)
+
+
+def stresses(reading: Reading, field: NumberField, fiber: Fiber) -> Floats:
+    """Like `as_stress`, for a column; each value must be above zero."""
+    return _positive(reading, field) * _stress_per_unit(reading[field].unit, fiber)
+
+
+def noting_diameter(reading: Reading, field: NumberField, fiber: Fiber) -> Reading:
+    if reading[field].unit != "N":
+        return reading
+    return _remarking(reading, f"Loads became stresses in glass of {fiber.diameter_um:g} um.")
+
+
+def _stress_per_unit(unit: str, fiber: Fiber) -> float:
+    return {"N": 1 / fiber.N_per_GPa, "N/s": 1000 / fiber.N_per_GPa}.get(unit, 1.0)
+
+
+def _positive(reading: Reading, field: NumberField) -> Floats:
+    column = reading[field]
+    for row in np.flatnonzero(column.values <= 0).tolist():
+        value = f"{column.values[row]:g} {column.unit}"
+        raise reading.error(row, f"the {field.role} is {value}, and must be above zero")
+    return column.values
+
+
+def _is_static(table: Table, path: Path) -> bool:
+    """A table may give both the rate and the time. On a ramp, the strong last longest."""
+    has_rate, has_time = table.has(RATE), table.has(_TIME)
+    if not has_rate and not has_time:
+        raise InputError(
+            f"{path}: no column holds a rate or a time. A dynamic test needs columns like "
+            '"rate (MPa/s)" and "strength (GPa)"; a static test, "stress (GPa)" and "time (s)". '
+            "Where the headings lack units, give them like --unit rate=MPa/s --unit strength=GPa"
+        )
+    if not (has_rate and has_time):
+        return has_time
+    reading = table.read(RATE, _STRESS, _TIME)
+    rate, stress, time = (reading[field].values for field in (RATE, _STRESS, _TIME))
+    if np.percentile(rate, 90) > LEAST_RATE_RATIO**2 * np.percentile(rate, 10):
+        return False
+    return bool((stress - stress.mean()) @ (time - time.mean()) < 0)
+
+
+def _held_specimens(table: Table, options: FatigueTableOptions) -> tuple[list[Specimen], Reading]:
+    reading = table.read(_STRESS, _TIME, _LOADING_RATE, _SURVIVED)
+    levels_GPa, times_s = stresses(reading, _STRESS, options.fiber), _positive(reading, _TIME)
+    survived, reading = _survivors(reading, times_s, options.time_limit_s)
+    if options.loading_rate is not None:
+        rates = np.full(len(reading), as_stress(options.loading_rate, options.fiber))
+    elif reading.get(_LOADING_RATE) is not None:
+        rates = np.nan_to_num(stresses(reading, _LOADING_RATE, options.fiber))
+    else:
+        rates = np.zeros(len(reading))
+        reading = _remarking(reading, "The ramp is not counted; give its rate with --rate.")
+    specimens = [
+        Specimen(
+            number=int(reading.lines[row]),
+            status=VALID,
+            censored=bool(survived[row]),
+            hold_stress_GPa=float(levels_GPa[row]),
+            hold_time_s=float(times_s[row]),
+            loading_rate_MPa_s=float(rates[row]) or None,
+        )
+        for row in range(len(reading))
+    ]
+    return specimens, noting_diameter(reading, _STRESS, options.fiber)
+
+
+def _survivors(reading: Reading, times_s: Floats, limit_s: float | None) -> tuple[Flags, Reading]:
+    marked = reading.get(_SURVIVED)
+    survived = np.zeros(len(reading), dtype=bool) if marked is None else marked
+    if limit_s is not None:
+        return survived | (times_s >= limit_s * (1 - 1e-9)), reading
+    longest_s = times_s.max()
+    if marked is None and (tied := int(np.sum(times_s == longest_s))) > 1:
+        doubt = (
+            f"{tied} specimens share the longest time, and count as breaks. If they outlasted "
+            f'the test, give --time-limit "{longest_s:.10g} s" or add a column "survived".'
+        )
+        reading = replace(reading, doubts=[*reading.doubts, doubt])
+    return survived, reading
+
+
+def _remarking(reading: Reading, remark: str) -> Reading:
+    return replace(reading, remarks=[*reading.remarks, remark])
