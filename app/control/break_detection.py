@@ -49,11 +49,11 @@ class BreakDetector:
             self.load_N -= by_N
 
 
-def first_break(forces_N: Iterable[float], least_N: float) -> int | None:
-    """The index of the sample at which a live test would have declared the break."""
+def first_break(forces_N: Iterable[float], least_N: float) -> tuple[int, float] | None:
+    """The index at which a live test would have declared the break, and the load before it."""
     detector = BreakDetector(least_N)
     for index, force_N in enumerate(forces_N):
         detector.feed(force_N)
         if detector.broke:
-            return index
+            return index, detector.load_N
     return None

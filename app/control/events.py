@@ -1,9 +1,11 @@
-"""What the loop tells the rest of the program. Times are seconds since the rig was connected."""
+"""What the loop tells the rest of the program. Times are those of the loop's clock."""
 
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
+
+from ...drivers.interfaces import Climate
 
 Floats = NDArray[np.float64]
 
@@ -36,6 +38,7 @@ class StepStarted:
     time_s: float
     phase: str
     level_N: float | None = None
+    """The force aimed at; after a break, the load that was lost."""
     rate_N_s: float | None = None
     speed_mm_s: float | None = None
 
@@ -55,7 +58,13 @@ class Halted:
     error: Exception
 
 
-Event = Samples | Status | StepStarted | Notice | Halted
+@dataclass(frozen=True)
+class ClimateRead:
+    time_s: float
+    climate: Climate
+
+
+Event = ClimateRead | Samples | Status | StepStarted | Notice | Halted
 
 
 @dataclass(frozen=True)

@@ -61,6 +61,13 @@ class Host:
         """Act as the simulator's operator would; on a real rig, nothing."""
         return None if self.world is None else method(self.world, *args, **kwargs)
 
+    def skip(self, duration_s: float) -> None:
+        """On the virtual clock, with no fibre to watch, days of waiting need no ticks."""
+        if self.world is not None:
+            self.world.sensor.stop()
+        self.clock.sleep_until(self.clock.now_s() + duration_s)
+        self.loop.reset()
+
     def request_stop(self) -> None:
         self.loop.stop_requested = True
 

@@ -67,6 +67,7 @@ class ControlLoop:
         self._unloaded_N = 0.0
         self._tared = self._broke = False
         self._lost_before = 0
+        self._residual_N = 0.0
         self._peak_N: float | None = None
         self._ticked_s = self._deadline_s = clock.now_s()
 
@@ -192,13 +193,13 @@ class ControlLoop:
         self._stage.stop()
         self._velocity_mm_s, self._broke = 0.0, True
         sensing.disarm()
-        self._enter(steps.AFTER_BREAK)
+        self._enter(steps.AFTER_BREAK, load_N)
         duration_s = max(_RINGING_S, 6 * sensing.sample_period_s) + sensing.cell.delay_s
         forces_N = self._collect(duration_s, steps.AFTER_BREAK)
-        residual_N = statistics.median(forces_N[len(forces_N) // 2 :])
+        self._residual_N = residual_N = statistics.median(forces_N[len(forces_N) // 2 :])
         if abs(residual_N) > _RESIDUAL_SHARE * load_N + 10 * sensing.noise_N:
             raise MachineFault(
-                f"The force fell from {load_N:.2f} N as at a break, but stands at {residual_N:.2f} N",
+                f"The force fell from {load_N:.2f} N as at a break, but to {residual_N:.2f} N",
                 "Check the grips, and the load cell's cable.",
             )
         peak_N = self._cell.peak_N()
@@ -342,7 +343,7 @@ class ControlLoop:
         return Outcome(
             time_s=self._clock.now_s(),
             broke=self._broke,
-            force_N=sensing.force_N,
+            force_N=self._residual_N if self._broke else sensing.force_N,
             position_mm=sensing.position_mm - self._context.rig.start_mm,
             zero_N=sensing.zero_N,
             noise_N=sensing.noise_N,

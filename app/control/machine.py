@@ -9,11 +9,11 @@ from ...drivers.interfaces import Climate
 from ...hw_sim.world import World
 from ..errors import Stopped
 from ..rig import RigConfig
-from .events import Event, Halted, Outcome, Status
+from .events import ClimateRead, Event, Halted, Outcome, Status
 from .host import Host
 from .limits import RigInfo
 from .loop import ControlLoop
-from .steps import Step
+from .steps import Step, Wait
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -73,9 +73,14 @@ class Machine(ABC):
         self.in_loop(ControlLoop.reset)
         self.halted = None
 
+    def wait(self, duration_s: float) -> None:
+        """Let time pass with no specimen mounted."""
+        self.run([Wait(duration_s)])
+
     def tell_climate(self, climate: Climate) -> None:
-        """The simulated fibre ages in the climate that the chamber reports."""
+        """Pass on a chamber's reading: to the listeners, and to a simulated fibre."""
         self._interrupt(Host.set_climate, climate)
+        self._dispatch(ClimateRead(self.status.time_s, climate))
 
     @abstractmethod
     def close(self) -> None:
@@ -113,6 +118,10 @@ class LocalMachine(Machine):
         super().__init__()
         self.host = Host(config, self._dispatch)
         self.info = self.host.info
+
+    def wait(self, duration_s: float) -> None:
+        self.raise_if_halted()
+        self.host.skip(duration_s)
 
     def close(self) -> None:
         self.host.close()

@@ -7,6 +7,8 @@ VALID = "valid"
 GRIP_BREAK = "grip break"
 SLIP = "slip"
 NO_BREAK = "no break"
+UNCONFIRMED = "unconfirmed"
+UNCERTAIN = "uncertain"
 INTERRUPTED = "interrupted"
 EXCLUDED = "excluded"
 

@@ -1,0 +1,165 @@
+"""The method file: what to test, and how. A key left out takes the standard's default."""
+
+from collections.abc import Iterator
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from ...drivers.settings import Settings, quantity
+from ...drivers.units import Amount
+from .method_tables import (
+    LEVEL_UNITS,
+    RATE_UNITS,
+    AcceptanceTable,
+    AnalysisTable,
+    EnvironmentTable,
+    FiberTable,
+    LoadingTable,
+    ProofTable,
+)
+
+Kind = Literal["tensile", "dynamic-fatigue", "static-fatigue", "proof", "sequence"]
+Action = Literal["chamber", "prompt", "ramp", "hold", "unload", "break", "repeat", "method"]
+
+STEP_KEYS: dict[str, tuple[set[str], set[str]]] = {
+    "chamber": (set(), {"temperature", "humidity", "time"}),
+    "prompt": ({"text"}, set()),
+    "ramp": ({"to"}, {"rate"}),
+    "hold": ({"time"}, set()),
+    "unload": (set(), {"to", "rate"}),
+    "break": (set(), {"rate"}),
+    "repeat": ({"times", "steps"}, set()),
+    "method": (set(), {"file", "method"}),
+}
+"""For each action, the keys that it needs and those that it may have."""
+
+KIND_KEYS: dict[str, tuple[str, ...]] = {
+    "loading.rate": ("tensile", "static-fatigue", "proof", "sequence"),
+    "loading.rates": ("dynamic-fatigue",),
+    "loading.stresses": ("static-fatigue",),
+    "loading.preload": ("tensile", "dynamic-fatigue"),
+    "proof": ("proof",),
+    "steps": ("sequence",),
+    "analysis.n_precision": ("dynamic-fatigue",),
+    "analysis.drop_weakest": ("dynamic-fatigue",),
+    "acceptance.min_median": ("tensile", "sequence"),
+    "acceptance.min_p15": ("tensile", "sequence"),
+    "acceptance.min_strength": ("tensile", "sequence"),
+    "acceptance.min_m": ("tensile", "sequence"),
+    "acceptance.min_n": ("dynamic-fatigue", "static-fatigue"),
+    "acceptance.max_proof_breaks": ("proof",),
+}
+"""The keys that only some kinds of method take."""
+
+_LOADING_ACTIONS = ("ramp", "hold", "unload", "break")
+_MOST_STEPS = 100_000
+
+
+class SequenceStep(Settings):
+    do: Action = Field(description="What the step does")
+    to: Amount | None = quantity("to", LEVEL_UNITS, None, gt=0, description="A force or a stress")
+    rate: Amount | None = quantity("rate", RATE_UNITS, None, gt=0, description="Else loading.rate")
+    time_s: float | None = quantity("time", "s", None, gt=0, description="To hold, or to condition")
+    temperature_C: float | None = quantity(
+        "temperature", "degC", None, ge=-70, le=180, description="Set point"
+    )
+    humidity_percent: float | None = quantity(
+        "humidity", "%", None, gt=0, le=100, description="Set point"
+    )
+    text: str | None = Field(None, description="Shown to the operator")
+    times: int | None = Field(None, ge=1, description="How often to repeat")
+    steps: "tuple[SequenceStep, ...] | None" = Field(None, description="The steps to repeat")
+    file: str | None = Field(None, description="A method file, relative to this one")
+    method: "Method | None" = Field(None, description="A method written in place")
+
+    @property
+    def count(self) -> int:
+        """Of plain steps, once repeats are written out."""
+        return (self.times or 1) * sum(step.count for step in self.steps) if self.steps else 1
+
+    @model_validator(mode="after")
+    def _has_its_keys(self) -> Self:
+        needed, optional = STEP_KEYS[self.do]
+        given = set(self.to_table(defaults=False)) - {"do"}
+        if missing := needed - given:
+            raise ValueError(f'a "{self.do}" step needs {" and ".join(sorted(missing))}')
+        if extra := given - needed - optional:
+            takes = ", ".join(sorted(needed | optional))
+            raise ValueError(
+                f'a "{self.do}" step takes {takes}, and not {", ".join(sorted(extra))}'
+            )
+        if self.do == "method" and self.method is None:
+            raise ValueError('a "method" step needs file = "name.toml", or a method table')
+        if (self.do == "chamber" and not given) or self.steps == ():
+            raise ValueError(f'this "{self.do}" step has nothing to do')
+        return self
+
+
+class Method(Settings):
+    kind: Kind = Field("tensile", description="The kind of test")
+    title: str = Field("", description="For the report")
+    sample: str = Field("", description="The fibre's identity")
+    specimens: int = Field(
+        30, ge=1, le=1_000_000, description="Valid specimens for each rate, stress or group"
+    )
+    max_replacements: int | None = Field(
+        None, ge=0, description="Of failed specimens. Left out: half of all, and at least 5"
+    )
+    fiber: FiberTable = Field(default_factory=lambda: FiberTable.from_table({}))
+    loading: LoadingTable = Field(default_factory=lambda: LoadingTable.from_table({}))
+    proof: ProofTable | None = None
+    environment: EnvironmentTable = Field(default_factory=lambda: EnvironmentTable.from_table({}))
+    analysis: AnalysisTable = Field(default_factory=lambda: AnalysisTable.from_table({}))
+    acceptance: AcceptanceTable = Field(default_factory=lambda: AcceptanceTable.from_table({}))
+    steps: tuple[SequenceStep, ...] = ()
+
+    @property
+    def name(self) -> str:
+        test = self.title or f"{self.kind.replace('-', ' ').capitalize()} test"
+        return f"{test}: {self.sample}" if self.sample else test
+
+    @property
+    def plain_steps(self) -> list[SequenceStep]:
+        """With every repeat written out."""
+        return list(_written_out(self.steps))
+
+    @property
+    def runs_methods(self) -> bool:
+        return any(step.do == "method" for step in self.plain_steps)
+
+    @model_validator(mode="after")
+    def _suits_its_kind(self) -> Self:
+        for key, kinds in KIND_KEYS.items():
+            if self.kind not in kinds and self._departs_from_default(key):
+                others = " or ".join(f'"{kind}"' for kind in kinds)
+                raise ValueError(f'{key} belongs to kind = {others}, not to "{self.kind}"')
+        if self.kind == "proof" and self.proof is None:
+            raise ValueError('a proof test needs a [proof] table with a level, as in "40 N"')
+        if self.kind == "static-fatigue" and not self.loading.stresses:
+            raise ValueError('static fatigue needs loading.stresses, as in ["4.4 GPa", "4.0 GPa"]')
+        if sum(step.count for step in self.steps) > _MOST_STEPS:
+            raise ValueError(f"steps: a sequence may have at most {_MOST_STEPS} steps")
+        actions = [step.do for step in self.plain_steps]
+        if "method" in actions and set(actions) & set(_LOADING_ACTIONS):
+            raise ValueError(
+                "steps: a sequence either runs methods or loads a specimen; "
+                "put the loading steps in a method of their own"
+            )
+        if "break" in actions and set(actions[actions.index("break") + 1 :]) - {"prompt"}:
+            raise ValueError('steps: only a prompt can follow a "break" step')
+        return self
+
+    def _departs_from_default(self, key: str) -> bool:
+        table, _, name = key.partition(".")
+        value = getattr(self, table)
+        if not name:
+            return bool(value)
+        return bool(value.to_table().get(name) != type(value).from_table({}).to_table().get(name))
+
+
+def _written_out(steps: tuple[SequenceStep, ...]) -> Iterator[SequenceStep]:
+    for step in steps:
+        if step.steps is None:
+            yield step
+        else:
+            yield from list(_written_out(step.steps)) * (step.times or 1)

@@ -1,0 +1,191 @@
+"""The tables of a method file."""
+
+from itertools import pairwise
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from ...analysis.fiber import CoatingLayer, Fiber
+from ...drivers.interfaces import Climate
+from ...drivers.settings import Settings, quantity
+from ...drivers.units import Amount
+
+RATE_UNITS = ("MPa/s", "N/s", "%/min", "mm/s")
+LEVEL_UNITS = ("N", "GPa")
+CONDITIONING_AFTER_AGEING_S = 12 * 3600.0
+
+_USUAL_RATES = tuple(Amount(rate, "MPa/s") for rate in (300.0, 30.0, 3.0, 0.3))
+
+
+class CoatingTable(Settings):
+    diameter_um: float = quantity("diameter", "um", gt=0, le=5000, description="Outside the layer")
+    modulus_GPa: float = quantity("modulus", "GPa", gt=0, le=500, description="Young's modulus")
+
+
+class FiberTable(Settings):
+    diameter_um: float = quantity(
+        "diameter", "um", 125.0, ge=1, le=3000, description="Of the glass, without coating"
+    )
+    diameter_tolerance_um: float = quantity(
+        "diameter_tolerance", "um", 1.0, ge=0, description="±, for the uncertainty"
+    )
+    gauge_length_m: float = quantity(
+        "gauge_length", "m", 0.5, ge=0.001, le=1000, description="Between the capstans' axes"
+    )
+    coating: tuple[CoatingTable, ...] = Field((), description="Layers, from the glass outwards")
+    expected_strength_GPa: float = quantity(
+        "expected_strength", "GPa", 5.0, ge=0.05, le=20, description="At 30 MPa/s, for planning"
+    )
+    expected_n: float = Field(20.0, gt=2, le=200, description="For planning and effective times")
+    expected_m: float = Field(60.0, ge=1, description="Weibull shape, for planning")
+
+    def to_fiber(self) -> Fiber:
+        layers = tuple(CoatingLayer(layer.diameter_um, layer.modulus_GPa) for layer in self.coating)
+        return Fiber(self.diameter_um, self.gauge_length_m, layers)
+
+    @model_validator(mode="after")
+    def _layers_grow(self) -> Self:
+        diameters_um = [self.diameter_um, *(layer.diameter_um for layer in self.coating)]
+        for inner_um, outer_um in pairwise(diameters_um):
+            if outer_um <= inner_um:
+                raise ValueError(
+                    f"a coating layer's diameter of {outer_um:g} um must be above the "
+                    f"{inner_um:g} um inside it"
+                )
+        return self
+
+
+class LoadingTable(Settings):
+    rate: Amount = quantity(
+        "rate",
+        RATE_UNITS,
+        Amount(30.0, "MPa/s"),
+        gt=0,
+        description="A stress or force rate is servoed; a strain rate or a speed is constant",
+    )
+    rates: tuple[Amount, ...] = quantity(
+        "rates", RATE_UNITS, _USUAL_RATES, gt=0, description="Usually four, a decade apart"
+    )
+    stresses: tuple[Amount, ...] = quantity(
+        "stresses", LEVEL_UNITS[::-1], (), gt=0, description="The stresses or forces to hold"
+    )
+    time_limit_s: float | None = quantity(
+        "time_limit", "s", None, gt=0, description="Of a static hold (else 24 h), or of a pull"
+    )
+    order: Literal["random", "listed"] = Field(
+        "random", description="A random order keeps drift from biasing the result"
+    )
+    preload: bool = Field(False, description="At 0.03 %/min or less, go faster to half strength")
+    pretension_GPa: float = quantity(
+        "pretension", "GPa", 0.02, gt=0, le=0.5, description="At which the slack counts as taken up"
+    )
+    control_rate_hz: float | None = quantity(
+        "control_rate", "Hz", None, ge=10, le=2000, description="Left out: it follows the rate"
+    )
+
+    @model_validator(mode="after")
+    def _levels_differ(self) -> Self:
+        if not self.rates:
+            raise ValueError("rates is empty")
+        for name, values in (("rates", self.rates), ("stresses", self.stresses)):
+            if len(set(values)) < len(values):
+                raise ValueError(f"{name} has the same value twice")
+        return self
+
+
+class ProofTable(Settings):
+    level: Amount = quantity("level", LEVEL_UNITS, gt=0, description="A force or a stress")
+    hold_s: float = quantity("hold", "s", 60.0, ge=0, description="At the level")
+    unload_rate: Amount | None = quantity(
+        "unload_rate", RATE_UNITS, None, gt=0, description="Left out: the loading rate"
+    )
+    cycles: int = Field(1, ge=1, le=10_000, description="Of load, hold and unload")
+    final_break: bool = Field(True, description="Pull each survivor to the break")
+    reference: bool | None = Field(
+        None, description="Mix in a reference group. Left out: only with a final break"
+    )
+
+
+class AgeingTable(Settings):
+    temperature_C: float = quantity("temperature", "degC", ge=-70, le=180, description="Set point")
+    humidity_percent: float = quantity("humidity", "%", gt=0, le=100, description="Set point")
+    time_s: float = quantity("time", "s", gt=0, description="Counted while within the bands")
+
+    @property
+    def climate(self) -> Climate:
+        return Climate(self.temperature_C, self.humidity_percent)
+
+
+class EnvironmentTable(Settings):
+    temperature_C: float = quantity(
+        "temperature", "degC", 23.0, ge=-70, le=180, description="Set point"
+    )
+    temperature_band_C: float = quantity(
+        "temperature_band", "delta_degC", 2.0, gt=0, description="±"
+    )
+    humidity_percent: float = quantity("humidity", "%", 50.0, gt=0, le=100, description="Set point")
+    humidity_band_percent: float = quantity("humidity_band", "%", 5.0, gt=0, description="±")
+    stable_for_s: float = quantity(
+        "stable_for", "s", 300.0, ge=0, description="Time within the bands after a change"
+    )
+    timeout_s: float = quantity(
+        "timeout", "s", 4 * 3600.0, gt=0, description="Longest wait for the chamber"
+    )
+    ageing: AgeingTable | None = Field(None, description="Before the conditioning")
+    conditioning_s: float | None = quantity(
+        "conditioning", "s", None, ge=0, description="Left out: 12 h after ageing, else none"
+    )
+    done_elsewhere: str | None = Field(
+        None, description="Declares where ageing and conditioning were done; the run skips them"
+    )
+
+    @property
+    def climate(self) -> Climate:
+        return Climate(self.temperature_C, self.humidity_percent)
+
+    @property
+    def conditioning_time_s(self) -> float:
+        if self.conditioning_s is not None:
+            return self.conditioning_s
+        return CONDITIONING_AFTER_AGEING_S if self.ageing else 0.0
+
+    def within_bands(self, measured: Climate, wanted: Climate) -> bool:
+        return (
+            abs(measured.temperature_C - wanted.temperature_C) <= self.temperature_band_C
+            and abs(measured.humidity_percent - wanted.humidity_percent)
+            <= self.humidity_band_percent
+        )
+
+
+class AnalysisTable(Settings):
+    outliers: Literal["keep", "drop"] = Field(
+        "keep", description="Outliers are always flagged; this says whether they count"
+    )
+    n_precision: float | None = Field(
+        None, gt=0, description="Stop once n is known to ± this; `specimens` is then the most"
+    )
+    drop_weakest: int = Field(0, ge=0, description="Specimens to drop at each rate")
+    inert_strength_GPa: float | None = quantity(
+        "inert_strength", "GPa", None, gt=0, description="Lets a fatigue test give B"
+    )
+    B_GPa2_s: float | None = quantity(
+        "B", "GPa**2*s", None, gt=0, description="For the least strength after a proof test"
+    )
+    service_stress_GPa: float | None = quantity(
+        "service_stress", "GPa", None, gt=0, description="For the least life after a proof test"
+    )
+
+
+class AcceptanceTable(Settings):
+    min_median_GPa: float | None = quantity(
+        "min_median", "GPa", None, gt=0, description="Usually 3.8 GPa"
+    )
+    min_p15_GPa: float | None = quantity(
+        "min_p15", "GPa", None, gt=0, description="15th percentile; usually 3.14 GPa"
+    )
+    min_strength_GPa: float | None = quantity(
+        "min_strength", "GPa", None, gt=0, description="Of the weakest valid specimen"
+    )
+    min_m: float | None = Field(None, gt=0, description="Weibull shape, by maximum likelihood")
+    min_n: float | None = Field(None, gt=0, description="Usually 18")
+    max_proof_breaks: int | None = Field(None, ge=0, description="Breaks within the proof cycle")

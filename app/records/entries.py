@@ -1,0 +1,103 @@
+"""The run file's storage: one SQLite table of entries, each hashed with all that came before."""
+
+import contextlib
+import hashlib
+import json
+import sqlite3
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from ..control.events import StepStarted
+from ..errors import InputError
+from .trace import Trace, unpacked
+
+FORMAT_VERSION = 1
+SUFFIX = ".fiberpull"
+SAMPLES, STEP = "samples", "step"
+
+_APPLICATION_ID = int.from_bytes(b"FPUL")
+_SQLITE_MARK = b"SQLite format 3\0"
+_BUSY_TIMEOUT_S = 20.0
+SCHEMA = f"""
+PRAGMA application_id = {_APPLICATION_ID};
+PRAGMA user_version = {FORMAT_VERSION};
+CREATE TABLE entries (
+    number INTEGER PRIMARY KEY, kind TEXT NOT NULL, specimen INTEGER, hash BLOB NOT NULL,
+    data NOT NULL
+);
+CREATE INDEX entries_of_specimen ON entries (specimen);
+CREATE TABLE head (number INTEGER NOT NULL, hash BLOB NOT NULL);
+INSERT INTO head VALUES (0, x'');
+CREATE TRIGGER never_changed BEFORE UPDATE ON entries
+    BEGIN SELECT RAISE(ABORT, 'a run file is append-only'); END;
+CREATE TRIGGER never_deleted BEFORE DELETE ON entries
+    BEGIN SELECT RAISE(ABORT, 'a run file is append-only'); END;
+"""
+
+
+def chained_hash(
+    before: bytes, number: int, kind: str, specimen: int | None, data: str | bytes
+) -> bytes:
+    label = f"{number} {kind} {'' if specimen is None else specimen}\n".encode()
+    return hashlib.sha256(
+        before + label + (data.encode() if isinstance(data, str) else data)
+    ).digest()
+
+
+def is_run_file(path: Path | str) -> bool:
+    """Whether it is an SQLite file; `connect` looks further."""
+    try:
+        with open(path, "rb") as file:
+            return file.read(len(_SQLITE_MARK)) == _SQLITE_MARK
+    except OSError:
+        return False
+
+
+def connect(path: Path) -> sqlite3.Connection:
+    """Opening a file whose writer was killed rolls its last, unfinished write back."""
+    if not is_run_file(path):
+        problem = "is not a fiberpull run file" if path.exists() else "does not exist"
+        raise InputError(f"{path}: {problem}")
+    with readable(path):
+        database = sqlite3.connect(path, _BUSY_TIMEOUT_S, check_same_thread=False)
+        try:
+            (application,) = database.execute("PRAGMA application_id").fetchone()
+            (version,) = database.execute("PRAGMA user_version").fetchone()
+            if application != _APPLICATION_ID:
+                raise InputError(f"{path}: is a database, but not a fiberpull run file")
+            if version > FORMAT_VERSION:
+                raise InputError(
+                    f"{path}: has format {version}, from a newer fiberpull; this one reads up to "
+                    f"format {FORMAT_VERSION}. Upgrade fiberpull to open it."
+                )
+        except BaseException:
+            database.close()
+            raise
+    return database
+
+
+@contextlib.contextmanager
+def readable(path: Path) -> Iterator[None]:
+    """Turns whatever a damaged file causes into one clear error."""
+    try:
+        yield
+    except InputError:
+        raise
+    except (sqlite3.Error, ValueError, LookupError, TypeError, AttributeError) as error:
+        reason = str(error).splitlines()[0] if str(error) else type(error).__name__
+        raise InputError(f"{path}: the run file is damaged or cannot be read: {reason}") from error
+
+
+def records(database: sqlite3.Connection) -> Iterator[tuple[str, dict[str, Any]]]:
+    """Every entry but the traces, in order."""
+    query = "SELECT kind, data FROM entries WHERE kind NOT IN (?, ?) ORDER BY number"
+    for kind, data in database.execute(query, (SAMPLES, STEP)).fetchall():
+        yield kind, json.loads(data)
+
+
+def trace_of(database: sqlite3.Connection, specimen: int) -> Trace:
+    query = "SELECT kind, data FROM entries WHERE specimen = ? ORDER BY number"
+    rows = database.execute(query, (specimen,)).fetchall()
+    steps = tuple(StepStarted(**json.loads(data)) for kind, data in rows if kind == STEP)
+    return unpacked([data for kind, data in rows if kind == SAMPLES], steps)
