@@ -51,7 +51,7 @@ def is_binary(raw: bytes) -> bool:
     sample = raw[:_SAMPLE_BYTES]
     text = sample.decode(_unicode_form(sample) or "latin-1", errors="replace").rstrip("\0")
     odd = len(_CONTROL_CHARACTERS.findall(text)) + text.count("\N{REPLACEMENT CHARACTER}")
-    return bool(raw) and (not text.strip("\0") and b"\0" in raw or odd > 2 + len(text) / 20)
+    return odd > 2 + len(text) / 20 or (b"\0" in sample and not text)
 
 
 def decode(raw: bytes, encoding: str | None = None) -> Text:

@@ -1,48 +1,39 @@
-"""The rows of a block that are no measurements: titles, summaries, and specimens that don't count."""
+"""The rows of a block that are no measurements: titles, summaries, specimens that do not count."""
 
 import re
-from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...records import specimen
 from .blocks import Block, Cells
-from .cells import is_missing, is_number, is_text, quoted, split_number
+from .cells import is_missing, is_number, is_text, quoted
 from .headings import plain_words
 from .reading import Skipped
 
 _STATISTIC = re.compile(
-    r"(?:(?:sample|arithmetic|overall|group) )?"
-    r"(?:mean|average|avg|median|st(?:d|andard)? ?(?:dev(?:iation)?|err(?:or)?)(?: [sp])?|std|sd"
-    r"|variance|co?v|coeff\w* of variation|min(?:imum)?|max(?:imum)?|range|sum|total|count"
-    r"|mittel(?:wert)?|durchschnitt|standardabweichung|stabw|summe|anzahl|moyenne|ecart type"
-    r"|mediana?|media|promedio|desvi\w+(?: \w+)?|deviazione standard|srednia|odchylenie(?: \w+)?"
-    r"|среднее|平均値?|平均值|標準偏差|标准差|最大値?|最小値?|평균|표준편차)"
-    r"(?: (?:value|of|strength|stress|load|force|n|[mg]pa|\d+))*"
+    r"\W*(?:(?:sample|arithmetic|overall|group) )?"
+    r"(?:mean|average|avg|median[ae]?|st(?:d|andard)?\W*(?:dev(?:iation)?|err(?:or)?)|std|s\.?d"
+    r"|variance|coeff\w*\W+of var\w*|mittelwert|durchschnitt|standardabw\w*|stabw|moyenne"
+    r"|[eé]cart.type|média|promedio|desvi\w+|deviazione|[sś]rednia|odchylenie|среднее"
+    r"|平均.?|標準偏差|标准差|평균|표준편차)(?![\w-])(?!\d)",
+    re.IGNORECASE,
 )
-_SUMMARY = "a summary, not a measurement"
+# These may be a specimen's name, so they count only beside the words above, or at the very end.
+_LESSER_STATISTIC = re.compile(
+    r"(?:min(?:imum)?|max(?:imum)?|range|sum(?:me)?|total|count|anzahl|media|co?v|最[大小].?)\W*",
+    re.IGNORECASE,
+)
+_SYMBOL = re.compile(r"(?:[nsvνσmx]|s0|x̄)\W*", re.IGNORECASE)
+_COMMENT = re.compile(r"(?:#|//)\s")
+_RULE = re.compile(r"[-=:_+ ]{3,}")
+_MEASUREMENT = re.compile(r"[^:=\d]{0,8}\d[\d.,]*\W?\w*\W?")
 _LONGEST_FOOTER = 30
 _NOT_COUNTING = {
-    specimen.GRIP_BREAK,
-    specimen.SLIP,
-    specimen.NO_BREAK,
-    specimen.INTERRUPTED,
-    specimen.EXCLUDED,
-    "invalid",
-    "rejected",
-    "void",
+    *(specimen.GRIP_BREAK, specimen.SLIP, specimen.NO_BREAK),
+    *(specimen.INTERRUPTED, specimen.EXCLUDED, "invalid", "rejected", "void"),
 }
-_STILL_COUNTING = {
-    "",
-    specimen.VALID,
-    "ok",
-    "censored",
-    "survived",
-    "suspended",
-    "runout",
-    "run out",
-}
+_STILL_COUNTING = {"", specimen.VALID, "ok", "censored", "survived", "suspended", "runout"}
 
 
 def distinct(column: Cells) -> dict[str, list[int]]:
@@ -56,13 +47,17 @@ def distinct(column: Cells) -> dict[str, list[int]]:
 def aside_rows(block: Block) -> list[Skipped]:
     cells, lines = block.cells, block.lines
     start = _title_rows(block)
-    asides = [Skipped("above the table", lines[:start].tolist())]
-    summaries = {row for row in _labelled_summaries(cells) if row >= start}
-    footer = _footer(block, start, summaries)
-    summaries.update(row for row in footer if any(map(_is_statistic, cells[row])))
-    asides.append(Skipped(_SUMMARY, lines[sorted(summaries)].tolist()))
-    rest = [row for row in footer if row not in summaries]
-    if rest:
+    labels = _first_words(cells, start)
+    comments = {row for row, label in labels.items() if _COMMENT.match(label)}
+    summaries = _labelled_summaries(labels, len(cells))
+    footer = _footer(block, start, summaries | comments)
+    summaries.update(row for row in footer if any(map(_STATISTIC.match, cells[row])))
+    asides = [
+        Skipped("above the values", lines[:start].tolist()),
+        Skipped("a comment", lines[sorted(comments)].tolist()),
+        Skipped("a summary, not a measurement", lines[sorted(summaries)].tolist()),
+    ]
+    if rest := [row for row in footer if row not in summaries | comments]:
         label = next(cell for cell in cells[rest[0]] if cell)
         has_numbers = any(is_number(cell) for row in rest for cell in cells[row])
         reason = f"taken for notes or a summary below the table ({quoted(label)})"
@@ -70,109 +65,118 @@ def aside_rows(block: Block) -> list[Skipped]:
     return [aside for aside in asides if aside.lines]
 
 
-def invalid_rows(block: Block, kept: NDArray[np.bool_]) -> list[Skipped]:
-    """By a `status` column such as that of an exported run."""
+def invalid_rows(block: Block, kept: NDArray[np.bool_], meaningful: set[str]) -> list[Skipped]:
+    """By a `status` column, such as an exported run's. The caller uses `meaningful` statuses."""
     index = next((i for i, h in enumerate(block.headings) if h.words == "status"), None)
     if index is None:
         return []
     lines, rows = block.lines[kept], distinct(block.cells[kept, index])
     says_valid = specimen.VALID in map(plain_words, rows)
+    not_counting = _NOT_COUNTING if says_valid else _NOT_COUNTING - meaningful
     return [
-        Skipped(f"its status is {quoted(status)}", lines[rows[status]].tolist())
+        Skipped(f"the status is {quoted(status)}", lines[rows[status]].tolist())
         for status in rows
-        if plain_words(status) in _NOT_COUNTING
-        or (says_valid and plain_words(status) not in _STILL_COUNTING)
+        if plain_words(status) in not_counting
+        or (says_valid and plain_words(status) not in _STILL_COUNTING | meaningful)
     ]
 
 
-def _is_statistic(cell: str) -> bool:
-    return len(cell) < 60 and _STATISTIC.fullmatch(plain_words(cell)) is not None
-
-
-def _labelled_summaries(cells: Cells) -> Iterator[int]:
-    """Rows that begin with a word such as "mean", also between groups of specimens."""
-    undecided = np.ones(len(cells), dtype=bool)
-    for column in cells.T:
-        first = undecided & (column != "")
-        rows = np.flatnonzero(first & (column >= "A"))
-        labels = distinct(column[rows])
-        found = [row for label in labels if _is_statistic(label) for row in rows[labels[label]]]
-        if len(found) < len(cells):
-            yield from found
-        undecided &= ~first
-
-
 def _title_rows(block: Block) -> int:
-    """How many rows such as "Diameter, 125" stand above a table that has no header."""
+    """How many rows stand above the values: a rule, or "Diameter, 125" where there is no header."""
     cells = block.cells
-    if block.headings or not is_number(cells[len(cells) // 2, 0]):
+    if block.headings:
+        return int(all(_RULE.fullmatch(cell) for cell in cells[0] if cell))
+    if not is_number(cells[len(cells) // 2, 0]):
         return 0
     return next(row for row in range(len(cells)) if is_number(cells[row, 0]))
 
 
-def _footer(block: Block, start: int, summaries: set[int]) -> list[int]:
-    """The last rows, where they differ in kind from all above: in whatever language."""
+def _first_words(cells: Cells, start: int) -> dict[int, str]:
+    """The first cell of each row that does not begin with a number."""
+    words: dict[int, str] = {}
+    undecided = np.arange(start, len(cells))
+    for column in cells.T:
+        firsts = column[undecided]
+        is_word = (firsts >= "A") | np.strings.startswith(firsts, "#")
+        words.update(zip(undecided[is_word].tolist(), firsts[is_word].tolist(), strict=True))
+        undecided = undecided[firsts == ""]
+    return words
+
+
+def _labelled_summaries(labels: dict[int, str], row_count: int) -> set[int]:
+    """Rows that begin with a word such as "mean", also between groups of specimens."""
+    found = {row for row, label in labels.items() if _STATISTIC.match(label)}
+    for origin in (*found, row_count):
+        for step in (-1, 1):
+            row = origin + step
+            while row not in found and (
+                _LESSER_STATISTIC.fullmatch(labels.get(row, ""))
+                or (step > 0 and _SYMBOL.fullmatch(labels.get(row, "")))
+            ):
+                found.add(row)
+                row += step
+    return found
+
+
+def _footer(block: Block, start: int, known: set[int]) -> list[int]:
+    """The last rows, where they differ in kind from those above: in whatever language."""
     cells = block.cells
-    tail = range(len(cells) - 1, max(start, len(cells) - _LONGEST_FOOTER - 1), -1)
-    body = [row for row in range(start, min(len(cells), start + 20)) if row not in summaries]
+    body = [row for row in range(start, min(len(cells), start + 20)) if row not in known]
     body = body[: max(2, len(body) // 2)]
     numbered = [
         index
         for index, column in enumerate(cells[body].T)
         if all(re.search(r"\d", cell) for cell in column)
     ]
-    has_values = [index for index in numbered if all(map(is_number, cells[body, index]))]
+    numeric = [index for index in numbered if all(map(is_number, cells[body, index]))]
 
     def is_footer(row: int) -> bool:
-        return (
-            row in summaries
-            or not any(map(is_number, cells[row]))
-            or any(_is_label(cell) for cell in cells[row, numbered[:1]])
-            or any(map(_is_statistic, cells[row, numbered]))
+        if row in known or any(map(_STATISTIC.match, cells[row, numbered])):
+            return True
+        if any(map(is_number, cells[row])):
+            return any(map(_is_label, cells[row, numbered[:1]]))
+        # A last row such as ">5.2" is a measurement that cannot be read, not a note.
+        return _follows_gap(block, row) or not any(
+            _MEASUREMENT.fullmatch(cell) or (cell and is_missing(cell) and "`" not in cell)
+            for cell in cells[row, numbered]
         )
 
-    footer = []
-    for row in tail:
-        if not is_footer(row) or _is_lone_bad_value(block, row, has_values):
-            break
-        footer.append(row)
-    end = footer[-1] if footer else len(cells)
-    return sorted([*footer, *_unlabelled_summary(block, start, end, has_values)])
+    end = len(cells)
+    while end - 1 > max(start, len(cells) - _LONGEST_FOOTER) and is_footer(end - 1):
+        end -= 1
+    return list(range(_unlabelled_summary_start(block, start, end, numeric), len(cells)))
 
 
 def _is_label(cell: str) -> bool:
     return is_text(cell) and not re.search(r"\d$|^\d", cell)
 
 
-def _is_lone_bad_value(block: Block, row: int, has_values: list[int]) -> bool:
-    """A last row such as ">5.2" is a measurement that cannot be read, not a note."""
-    cells = block.cells[row]
-    if block.lines[row] > block.lines[row - 1] + 1 or any(map(_is_statistic, cells)):
-        return False
-    if len(has_values) == len(cells) == 1:
-        return bool(re.fullmatch(r"[^:=\d]{0,8}\d[\d.,]*\W?\w*\W?", cells[0]))
-    return False
+def _follows_gap(block: Block, row: int) -> bool:
+    return bool(block.lines[row] > block.lines[row - 1] + 1)
 
 
-def _unlabelled_summary(block: Block, start: int, end: int, has_values: list[int]) -> range:
-    """Rows set apart by an empty line or a missing number, of which the first is the mean."""
-    cells, lines = block.cells, block.lines
-    for row in range(max(start + 3, end - 6), end):
-        is_set_apart = lines[row] > lines[row - 1] + 1 or (
-            len(has_values) > 1 and is_missing(cells[row, has_values[0]])
-        )
-        if is_set_apart and any(_is_mean(cells[start : row + 1, index]) for index in has_values):
-            return range(row, end)
-    return range(0)
+def _unlabelled_summary_start(block: Block, start: int, end: int, numeric: list[int]) -> int:
+    """By arithmetic: the mean and then the deviation, or the mean alone if it is set apart."""
+    cells = block.cells
+    for index in numeric if end - start > 3 else ():
+        try:
+            texts = np.strings.replace(cells[start:end, index], ",", ".")
+            values = np.where(texts == "", "nan", texts).astype(float)
+        except ValueError:
+            continue
+        for at in range(max(3, len(values) - 6), len(values)):
+            above, row = values[:at][np.isfinite(values[:at])], start + at
+            if len(above) < 3 or np.ptp(above) == 0 or not _shows(texts[at], above.mean()):
+                continue
+            if row + 1 < end:
+                if any(_shows(texts[at + 1], above.std(ddof=ddof)) for ddof in (0, 1)):
+                    return row
+            elif _follows_gap(block, row) or is_missing(cells[row, numeric[0]]):
+                return row
+    return end
 
 
-def _is_mean(column: Cells) -> bool:
-    """Whether the last cell is the mean of the others, to the digits that it shows."""
-    if split_number(column[-1]) is None:
-        return False
-    try:
-        values = np.strings.replace(column[column != ""], ",", ".").astype(float)
-    except ValueError:
-        return False
-    decimals = len(re.split("[.,]", column[-1] + ".")[1])
-    return bool(abs(values[:-1].mean() - values[-1]) <= 0.51 * 10.0 ** -min(decimals, 9))
+def _shows(text: str, value: float) -> bool:
+    """Whether `text` is `value`, rounded by no more than a tenth of it."""
+    rounding = 0.51 * 10.0 ** -min(len(text.partition(".")[2]), 9)
+    return bool(text) and abs(float(text) - value) <= min(rounding, 0.1 * abs(value))

@@ -1,10 +1,12 @@
 """Rows into blocks: each a header with the rows of values below it."""
 
+import re
 from array import array
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import zip_longest
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,10 +17,12 @@ from .headings import Heading, parse_heading
 from .separators import Row
 from .spellings import parse_unit
 
-Cells = np.ndarray[tuple[int, ...], np.dtypes.StringDType]
+Cells = NDArray[Any]
+"""Of numpy's variable-width strings, which take a third of the memory of Python's."""
 
 MOST_CELLS = 30_000_000
 _CHUNK_ROWS = 4096
+_DIGIT = re.compile(r"\d")
 
 
 @dataclass(eq=False)
@@ -61,6 +65,14 @@ class Block:
 
     def heading(self, index: int) -> Heading:
         return self.headings[index] if index < len(self.headings) else Heading()
+
+    def only_columns(self, columns: slice) -> "Block":
+        """With the rows that have anything in them, as for one of several curves side by side."""
+        cells = self.cells[:, columns]
+        filled = (cells != "").any(axis=1)
+        part = Block(self.path, self.sheet, self.headings[columns], self.header_lines)
+        part.cells, part.lines = cells[filled], self.lines[filled]
+        return part
 
     def add(self, row: Row) -> None:
         if len(self._recent) >= _CHUNK_ROWS:
@@ -151,8 +163,8 @@ def _place(words: list[Row], values: Row, blocks: list[Block]) -> None:
 
     is_header = (
         last is None
-        or any(heading.unit and (heading.name or units) for heading in headings)
         or headings == current.headings
+        or (bool(units) and any(heading.unit for heading in headings))
         or _starts_anew(current, last, header[0], values)
     )
     if is_header:
@@ -183,13 +195,21 @@ def _header_index(words: list[Row], numeric: list[int]) -> int | None:
 
 
 def _starts_anew(current: Block, last: Row, names: Row, values: Row) -> bool:
-    """Whether names without units head a new table, rather than being a row of text."""
-    if sum(map(is_text, names[1])) < sum(map(is_number, values[1])):
+    """Whether `names` head a new table, rather than being a row with text for its value."""
+    has_gap, name_count = names[0] > last[0] + 1, sum(map(is_text, names[1]))
+    with_unit = [cell for cell in names[1] if (h := parse_heading(cell)).unit and h.name]
+    is_settled = any(heading.unit for heading in current.headings)
+    same_shape = _shape(last[1]) == _shape(values[1])
+    if with_unit and (has_gap or not is_settled or not same_shape or with_unit[0][-1] in ")]"):
+        return True
+    if name_count < len(_shape(values[1])):
         return False
-    has_gap, is_wide = names[0] > last[0] + 1, sum(map(is_text, names[1])) > 1
-    if _shape(last[1]) != _shape(values[1]):
+    with_digits = [index for index, cell in enumerate(values[1]) if _DIGIT.search(cell)]
+    if len(with_digits) > 1 and not _DIGIT.search("".join(_at(names[1], with_digits))):
+        return True
+    if not same_shape:
         return has_gap or not current.headings or _width(last[1]) != _width(values[1])
-    return has_gap and (is_wide or not current.headings)
+    return has_gap and (name_count > 1 or (len(current) == 1 and not current.headings))
 
 
 def _is_units_row(cells: list[str]) -> bool:

@@ -7,11 +7,13 @@ from .spellings import Unit, parse_unit
 
 PLAIN_NUMBER = re.compile(r"\s*[-+]?(?:\d[\d.,]*|[.,]\d+)(?:[eE][-+]?\d+)?\s*")
 _NUMBER_AND_REST = re.compile(
-    r"([-+]?(?:\d{1,3}(?:[ '’]\d{3})+(?!\d)(?:[.,]\d*)?|\d[\d.,]*|[.,]\d+)(?:[eE][-+]?\d+)?)\s*(.*)",
+    r"([-+]?(?:\d{1,3}(?:[ '’]\d{3})+(?!\d)(?:[.,]\d*)?|\d[\d.,]*|[.,]\d+)(?:[eE][-+]?\d+)?)"
+    r"\s*(.*)",
     re.DOTALL,
 )
 _MISSING = re.compile(
-    r"[-–—_?.:*/=`]*|n/?a|n\.[ad]\.?|nan|null|none|nil|missing|k\.a\.|nicht bekannt|#\S+[!?]|#n/?[av]",
+    r"[-–—_?.:*/=`]*|n/?a|n\.[ad]\.?|nan|null|none|nil|missing|k\.a\.|nicht bekannt"
+    r"|#\S+[!?]|#n/?[av]",
     re.IGNORECASE,
 )
 _LONGEST_NUMBER = 80

@@ -225,7 +225,8 @@ class Chooser:
                 column, stated, "--unit", heading.unit if heading.unit != stated else None
             )
         assert heading.unit is not None
-        if not as_wanted(field, heading.unit):
+        wanted = as_wanted(field, heading.unit)
+        if wanted is None:
             raise NoColumn(
                 f"{self._where}: {column} is in {heading.unit.symbol}, but the {field.role} needs "
                 f"a unit like {_units(field)}"
@@ -236,7 +237,7 @@ class Chooser:
                 f"{stated.symbol}; leave --unit out, or overrule the file with "
                 f"--unit {_option(field, stated.symbol)}"
             )
-        return Choice(column, heading.unit, heading.unit_from)
+        return Choice(column, wanted[0], heading.unit_from)
 
     def _no_column(self, field: Field) -> NoColumn:
         like = f" (in a unit like {_units(field)})" if isinstance(field, NumberField) else ""

@@ -14,13 +14,17 @@ from .cells import is_missing, is_number, quoted
 from .choosing import Choice, as_wanted
 from .fields import Field, FlagField, NumberField
 from .headings import plain_words
-from .numbers import Notation, parse_numbers, shown_mark
+from .numbers import AmbiguousCell, BadCell, Notation, parse_numbers, shown_mark
 from .reading import ColumnSource, NumberColumn, Reading, Skipped, line_error
 from .spellings import BARE, parse_unit, wanted_unit
 
 _YES = {"1", "1 0", "yes", "y", "true", "t", "x", "ja", "wahr", "oui", "vrai", "si", "sim", "да"}
 _NO = {"", "0", "0 0", "no", "n", "false", "f", "nein", "falsch", "non", "faux", "nao", "нет"}
 _MARK_SAMPLE_ROWS = 200
+_SPLIT_NUMBER = (
+    "has more cells than the header has names; if its numbers hold commas, save the file with "
+    "semicolons between its columns"
+)
 
 
 class Extraction:
@@ -39,11 +43,13 @@ class Extraction:
         self._skip(aside_rows(self._block))
         self._check_alignment()
         if not keep_invalid:
-            self._skip(invalid_rows(self._block, self._kept))
+            flags = [field for field in fields if isinstance(field, FlagField)]
+            words = {plain_words(w) for flag in flags for w in flag.true_words + flag.false_words}
+            self._skip(invalid_rows(self._block, self._kept, words))
         found = [field for field in fields if field.role in choices]
-        numeric = [field for field in found if isinstance(field, NumberField)]
-        for field in numeric:
-            self._skip_blanks(field, choices[field.role])
+        for field in found:
+            if isinstance(field, NumberField):
+                self._skip_blanks(field, choices[field.role])
 
         columns: dict[str, Any] = {}
         for field in found:
@@ -74,31 +80,43 @@ class Extraction:
             self._kept[np.searchsorted(self._block.lines, rows.lines)] = False
         self._skipped += skipped
 
+    def _line(self, kept_row: int) -> int:
+        return int(self._block.lines[self._kept][kept_row])
+
     def _error(self, kept_row: int, problem: str) -> InputError:
-        line = int(self._block.lines[self._kept][kept_row])
+        line = self._line(kept_row)
         return line_error(
             self._source, line, f"{problem}. To leave the line out, give --skip-lines {line}"
         )
 
     def _check_alignment(self) -> None:
-        """A decimal comma between commas, or a gap between spaces, shifts the cells after it."""
+        """A comma within a number, or a gap between spaces, shifts the cells after it."""
         cells, named = self._block.cells, len(self._block.headings)
-        if self._notation.separator == "," and 0 < named < cells.shape[1]:
+        if self._is_wider_than_header():
             for row, cell in enumerate(cells[self._kept, named].tolist()):
                 if is_number(cell):
-                    raise self._error(
-                        row,
-                        "has more cells than the header has names; if commas are decimal marks "
-                        "here, save the file with semicolons between its columns",
-                    )
+                    raise self._error(row, _SPLIT_NUMBER)
         if self._notation.separator == " ":
             counts = (cells[self._kept] != "").sum(axis=1)
-            for row in np.flatnonzero(counts != (named or np.median(counts)))[:1]:
+            for row in np.flatnonzero(counts != (named or np.median(counts)))[:1].tolist():
                 raise self._error(
                     row,
                     "spaces do not set its cells apart as they do the header's; save the file with "
                     "tabs or commas between its columns, or give --separator",
                 )
+
+    def _is_wider_than_header(self) -> bool:
+        named, width = len(self._block.headings), self._block.cells.shape[1]
+        return self._notation.separator == "," and 0 < named < width
+
+    def _check_whole(self, index: int) -> None:
+        """The same shift, where it only pushes text or an empty cell past the header."""
+        if self._is_wider_than_header() and self._notation.stated_mark != ".":
+            pair = self._block.cells[self._kept, index : index + 2]
+            is_split = np.strings.isdigit(pair).all(axis=1)
+            if pair.shape[1] == 2 and is_split.any() and np.strings.isdigit(pair[:, 0]).all():
+                problem = f"{_SPLIT_NUMBER}; if not, give --decimal point"
+                raise line_error(self._source, self._line(int(is_split.argmax())), problem)
 
     def _skip_blanks(self, field: NumberField, choice: Choice) -> None:
         if field.blank == "keep":
@@ -117,9 +135,13 @@ class Extraction:
     def _numbers(self, field: NumberField, choice: Choice) -> NumberColumn:
         column, unit = choice.column, choice.unit or BARE
         cells = self._block.cells[self._kept, column.index]
-        values, own_units = parse_numbers(
-            cells, unit, self._notation, lambda row, text: self._error(row, f"in {column}, {text}")
-        )
+        self._check_whole(column.index)
+        try:
+            values, own_units = parse_numbers(cells, unit, self._notation)
+        except AmbiguousCell as cell:
+            raise line_error(self._source, self._line(cell.row), f"in {column}, {cell}") from None
+        except BadCell as cell:
+            raise self._error(cell.row, f"in {column}, {cell}") from None
         if column.unit_column is not None:
             for text, rows in distinct(self._block.cells[self._kept, column.unit_column]).items():
                 if beside := parse_unit(text):

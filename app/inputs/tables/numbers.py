@@ -8,12 +8,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ...errors import InputError
 from .blocks import Cells
 from .cells import is_missing, quoted, split_number
 from .spellings import Unit
 
 _EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
+_HUNDREDS = re.compile(r"[-+]?[1-9]\d\d")
 _GROUPED = {
     ".": re.compile(r"[-+]?[1-9]\d{0,2}(?:,\d{2,3})*,\d{3}(?:\.\d*)?"),
     ",": re.compile(r"[-+]?[1-9]\d{0,2}(?:\.\d{3})+(?:,\d*)?"),
@@ -23,6 +23,16 @@ _SPACES = str.maketrans("", "", " '’")
 # In these, a fibre's values run into thousands; in the others they never do.
 _SMALL_UNITS = {"MPa", "N/mm**2", "kPa", "Pa", "psi", "mN", "cN", "gf", "counts"}
 _LARGE_UNITS = {"GPa", "GPa/s", "kN", "Mpsi", "mV/V", "V", "%", "degC", "dB"}
+
+
+class BadCell(ValueError):
+    def __init__(self, row: int, problem: str) -> None:
+        super().__init__(problem)
+        self.row = row
+
+
+class AmbiguousCell(BadCell):
+    """It is a number either way."""
 
 
 @dataclass(frozen=True)
@@ -44,7 +54,7 @@ def shown_mark(cells: Iterable[str]) -> str | None:
 
 
 def parse_numbers(
-    cells: Cells, unit: Unit | None, notation: Notation, error: Callable[[int, str], InputError]
+    cells: Cells, unit: Unit | None, notation: Notation
 ) -> tuple[NDArray[np.float64], dict[Unit, list[int]]]:
     """The values, NaN where there is none, and the rows that carry each unit of their own."""
     quick = _all_plain(cells, unit, notation)
@@ -54,12 +64,13 @@ def parse_numbers(
     texts = cells.tolist()
     values, own_units = np.full(len(texts), math.nan), dict[Unit, list[int]]()
     mark, is_settled = notation.stated_mark, notation.stated_mark is not None
+    hundreds = False
     for row, cell in enumerate(texts):
         number = split_number(cell)
         if number is None:
             if is_missing(cell):
                 continue
-            raise error(row, f"{quoted(cell)} is not a number")
+            raise BadCell(row, f"{quoted(cell)} is not a number")
         digits, own_unit = number
         if own_unit:
             own_units.setdefault(own_unit, []).append(row)
@@ -67,12 +78,13 @@ def parse_numbers(
         if cell_mark is None and (either_way := _EITHER_WAY.fullmatch(digits)):
             if not is_settled:
                 mark, is_settled = shown_mark(texts) or notation.mark_elsewhere(), True
-            cell_mark = _likely_mark(either_way[1], mark, own_unit or unit, notation)
+                hundreds = any(map(_HUNDREDS.fullmatch, texts))
+            cell_mark = _likely_mark(either_way[1], mark, own_unit or unit, notation, hundreds)
             if cell_mark is None:
-                raise error(row, _ambiguity(cell, digits, either_way[1]))
+                raise AmbiguousCell(row, _ambiguity(cell, digits, either_way[1]))
         values[row] = _value(digits, cell_mark or ".")
         if not math.isfinite(values[row]):
-            raise error(row, f"{quoted(cell)} is not a number")
+            raise BadCell(row, f"{quoted(cell)} is not a number")
     return values, own_units
 
 
@@ -85,7 +97,10 @@ def _all_plain(cells: Cells, unit: Unit | None, notation: Notation) -> NDArray[n
         return None
     for mark in marks:
         known = notation.stated_mark or shown_mark(numbers[:1000].tolist())
-        if mark != (known or _likely_mark(mark, notation.mark_elsewhere(), unit, notation)):
+        if known is None:
+            hundreds = any(map(_HUNDREDS.fullmatch, numbers.tolist()))
+            known = _likely_mark(mark, notation.mark_elsewhere(), unit, notation, hundreds)
+        if mark != known:
             return None
     values = np.full(len(cells), math.nan)
     try:
@@ -109,7 +124,9 @@ def _own_mark(digits: str) -> str | None:
     return _OTHER_MARK[used[0]] if _GROUPED[_OTHER_MARK[used[0]]].fullmatch(digits) else None
 
 
-def _likely_mark(used: str, known: str | None, unit: Unit | None, notation: Notation) -> str | None:
+def _likely_mark(
+    used: str, known: str | None, unit: Unit | None, notation: Notation, beside_hundreds: bool
+) -> str | None:
     """The decimal mark of a number like 5,130; None where it may be either."""
     symbol = unit.symbol if unit else ""
     if symbol in _LARGE_UNITS or (notation.separator is None and used == "."):
@@ -118,6 +135,8 @@ def _likely_mark(used: str, known: str | None, unit: Unit | None, notation: Nota
         return known
     if used == "." and notation.separator == ",":
         return used
+    if beside_hundreds:  # 987 and 1,023
+        return "." if used == "," and notation.separator != ";" else None
     if symbol in _SMALL_UNITS:
         return None
     return used if used == "." or notation.separator == ";" else None

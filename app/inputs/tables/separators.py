@@ -4,7 +4,6 @@ import csv
 import re
 from collections.abc import Iterator
 
-from ...errors import InputError
 from .cells import is_number, quoted
 from .headings import parse_heading
 from .reading import line_error
@@ -17,6 +16,10 @@ _DECLARED = re.compile(r'"?sep=(.)"?\n', re.IGNORECASE)
 _LINE = re.compile(r".*\n|.+")
 _SAMPLE_CHARACTERS = 40_000
 _BY_PRIORITY = ("\t", ";", "|", " ", ",")
+_ONE_NUMBER = re.compile(
+    r'"?[-+]?(?:\d*[.,]?\d+(?:[eE][-+]?\d+)?|\d{1,3}(?:,\d{3})+(?:\.\d*)?'
+    r'|\d{1,3}(?:[. ]\d{3})+(?:,\d*)?)\s*[^\d,]*\d?"?'
+)
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
 _WIDE_GAP = re.compile(r"\s{2,}")
 
@@ -83,21 +86,27 @@ def _splits(line: str, mark: str) -> bool:
 
 def _commas_separate(lines: list[str], whole: list[int], source: str) -> bool:
     """Whether "5,13" on every line is two cells rather than one number."""
-    firsts = [lines[index].partition(",")[0].strip() for index in whole]
-    counts_up = len(firsts) > 2 and firsts == [str(n) for n in range(1, len(firsts) + 1)]
-    if counts_up or any(lines[index].count(",") > 1 for index in whole):
+    numbers = [lines[index].strip() for index in whole]
+    firsts = [number.partition(",")[0] for number in numbers]
+    if len(firsts) > 2 and firsts == [str(n) for n in range(1, len(firsts) + 1)]:
         return True
     above = [line for line in lines[: whole[0]] if line.strip()]
     names = next(csv.reader(above[-1:]), [])
-    if len(names) < 2:
-        return any(re.search(r",(?!\d{3}\.)\d+\.|\..*,.*\.", lines[index]) for index in whole)
-    if len(names) > 2 or parse_heading(names[0]).unit or not parse_unit(names[1]):
+    one_number_each = all(_ONE_NUMBER.fullmatch(number) for number in numbers)
+    if len(names) < 2 or not one_number_each:
+        return not one_number_each
+    if len(names) > 2 or parse_heading(names[0]).unit or "." in "".join(numbers):
         return True
-    if any("." in lines[index] for index in whole):
+    second, is_prose = parse_heading(names[1]), names[1].startswith(" ")
+    if is_prose and not (second.unit and second.name):
+        return False  # "Spool 17, lot 3", or "Load, N"
+    if not is_prose and second.name:
         return True
-    raise InputError(
-        f"{source}, line {whole[0] + 1}: {quoted(lines[whole[0]])} may be one number or two; "
-        "say which with --separator none or --separator comma"
+    raise line_error(
+        source,
+        whole[0] + 1,
+        f"{quoted(numbers[0])} may be one number or two; say which with --separator none or "
+        "--separator comma",
     )
 
 

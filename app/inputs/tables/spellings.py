@@ -18,8 +18,9 @@ _UNITS = {
     "force": "N newton newtons н | kN кн | mN мн | cN | daN | gf grf | kgf kp кгс | lbf | ozf",
     "stress": "Pa па | kPa кпа | MPa мпа megapascal | GPa гпа gigapascal | psi | ksi | kpsi | Mpsi",
     "mass": "g gram grams г | kg кг | mg | lb lbs | oz",
-    "time": "s sec secs sek seg second seconds с сек 秒 | ms msec мс | min mins minute minutes мин 分"
-    " | h hr hrs hour hours ч | day d days tage | week weeks wk | month months | year years yr",
+    "time": "s sec secs sek seg second seconds с сек 秒 | ms msec мс"
+    " | min mins minute minutes мин 分 | h hr hrs hour hours ч | day d days tage"
+    " | week weeks wk | month months | year years yr",
     "length": "m м | mm мм | um micron microns мкм | nm | cm см | km | inch in inches | ft",
     "temperature": "degC °c c oc celsius °с | degF °f | K kelvin",
     "percent": "% percent pct %rh rh %r.h %rf",

@@ -8,6 +8,7 @@ import numpy as np
 
 from ...errors import InputError
 from ..text import decode, is_binary, read_bytes
+from .asides import aside_rows
 from .blocks import Block, join_blocks, split_blocks
 from .choosing import Choice, Chooser, Column, NoColumn, survey
 from .extraction import Extraction
@@ -19,7 +20,8 @@ from .separators import Row, find_separator, text_rows
 from .workbooks import workbook_sheets
 
 LARGEST_FILE_BYTES = 200_000_000
-_FEWEST_ROWS_OF_A_RIVAL = 3
+_SMALLEST_TABLE = 3
+_MOST_LISTED = 12
 _NOT_TABLES = {
     b"\xd0\xcf\x11\xe0": "is an old Excel or a protected workbook; save it as xlsx or CSV",
     b"%PDF": "is a PDF, not a table; export the numbers as CSV or xlsx",
@@ -42,8 +44,14 @@ class Table:
 
     def has(self, *fields: Field) -> bool:
         """Whether one block has a column for each of these, be it one that needs an option."""
-        required = [replace(field, required=True) for field in fields]
-        return any(not isinstance(self._choose(b, required), NoColumn) for b in self._offered())
+        optional = [replace(field, required=False) for field in fields]
+        outcomes = (self._choose(block, optional) for block in self._offered())
+        return any(
+            len(outcome) == len(fields)
+            if isinstance(outcome, dict)
+            else not isinstance(outcome, NoColumn)
+            for outcome in outcomes
+        )
 
     def read(self, *fields: Field, keep_invalid: bool = False) -> Reading:
         """`keep_invalid` keeps the rows whose status says that they do not count."""
@@ -52,28 +60,45 @@ class Table:
         for block in self.blocks_with(*fields):
             parts.setdefault((block.sheet, *block.headings), []).append(block)
         main, *others = sorted(parts.values(), key=lambda blocks: -sum(map(len, blocks)))
-        rivals = [b[0] for b in others if sum(map(len, b)) >= _FEWEST_ROWS_OF_A_RIVAL]
+        others = [blocks for blocks in others if not self._is_details(blocks[0], main[0])]
+        sizes = [sum(map(_measured_rows, blocks)) for blocks in others]
+        rivals = [b[0] for b, size in zip(others, sizes, strict=True) if size >= _SMALLEST_TABLE]
         if rivals:
             raise self._several_tables([main[0], *rivals])
         reading = self.read_blocks(main, *fields, keep_invalid=keep_invalid)
+        unread = [blocks[0] for blocks, size in zip(others, sizes, strict=True) if size]
+        unread += [
+            block
+            for block in self._offered()
+            if block.sheet == main[0].sheet
+            and block.first_line > main[0].first_line
+            and block not in (*main, *unread)
+            and _measured_rows(block)
+        ]
         doubts = [
-            f"{self._where(block)} starts a smaller table that was not read; "
-            f"--block {self.blocks.index(block) + 1} reads it."
-            for blocks in others
-            for block in blocks
+            f"{self._where(block)} starts another table, which was not read "
+            f"(--block {self.blocks.index(block) + 1})."
+            for block in unread[:_MOST_LISTED]
         ]
         return replace(reading, doubts=[*reading.doubts, *doubts])
 
     def blocks_with(self, *fields: Field) -> list[Block]:
         """The blocks that have the required fields; at least one."""
         outcomes = {block: self._choose(block, fields) for block in self._offered()}
-        fitting = [block for block, outcome in outcomes.items() if isinstance(outcome, dict)]
-        # A small block above or below must not stand in for the table because that one is unclear.
-        largest = max(outcomes, key=lambda b: (not isinstance(outcomes[b], NoColumn), len(b)))
-        if isinstance(problem := outcomes[largest], InputError):
+        largest = max(outcomes, key=len)
+        # A few lines of details above or below must not stand in for a table that is unclear.
+        candidates = [
+            block
+            for block, outcome in outcomes.items()
+            if block is largest or (block.headings and not isinstance(outcome, NoColumn))
+        ]
+        best = max(
+            (b for b in candidates if b is largest or len(b) >= _SMALLEST_TABLE),
+            key=lambda block: (not isinstance(outcomes[block], NoColumn), len(block)),
+        )
+        if isinstance(problem := outcomes[best], InputError):
             raise problem
-        headed = [block for block in fitting if block.headings or block is largest]
-        return headed or fitting
+        return [block for block in candidates if isinstance(outcomes[block], dict)]
 
     def read_blocks(
         self, blocks: Sequence[Block], *fields: Field, keep_invalid: bool = False
@@ -132,6 +157,12 @@ class Table:
         except InputError as problem:
             return problem
 
+    def _is_details(self, block: Block, main: Block) -> bool:
+        """Lines of key and value above the table."""
+        is_above = block.sheet == main.sheet and block.first_line < main.first_line
+        keys, *values = self._surveys[block]
+        return is_above and not keys.is_numeric and bool(values) and not values[0].heading.unit
+
     def _check_roles(self, fields: Sequence[Field]) -> None:
         roles = {plain_words(field.role): field.role.replace(" ", "-") for field in fields}
         for role, value in (*self.options.columns_by_role, *self.options.units_by_role):
@@ -158,7 +189,7 @@ class Table:
         else:
             ways = [f"--block {self.blocks.index(b) + 1} (line {b.first_line})" for b in blocks]
         return InputError(
-            f"{self.path}: holds several tables; choose with {' or '.join(ways[:12])}"
+            f"{self.path}: holds several tables; choose with {' or '.join(ways[:_MOST_LISTED])}"
         )
 
     def _source(self, block: Block) -> str:
@@ -166,6 +197,10 @@ class Table:
 
     def _where(self, block: Block) -> str:
         return f"{self._source(block)}, line {block.first_line}"
+
+
+def _measured_rows(block: Block) -> int:
+    return len(block) - sum(len(aside.lines) for aside in aside_rows(block))
 
 
 def read_table(path: Path | str, options: TableOptions | None = None) -> Table:
