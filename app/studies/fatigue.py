@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from ..inputs.tables import Reading
+    from ..records.run import Run
 
 _ESTIMATOR_NAMES = {
     "regression": "regression of every break",
@@ -63,6 +64,19 @@ def study_fatigue(
     return FatigueStudy(title, data, estimate, inert_strength_GPa, simulated, tuple(notes))
 
 
+def study_fatigue_part(run: "Run", part: int) -> "FatigueStudy":
+    """As the part's method asks. Raises `AnalysisError` where there is no n, or none yet."""
+    method = run.methods[part]
+    return study_fatigue(
+        run.specimens_of(part),
+        static=method.kind == "static-fatigue",
+        title=method.sample or method.name,
+        inert_strength_GPa=method.analysis.inert_strength_GPa,
+        drop_weakest=method.analysis.drop_weakest,
+        simulated=run.simulated,
+    )
+
+
 @dataclass(frozen=True)
 class FatigueStudy:
     """Only the default estimate is made at once; the rest waits until it is asked for."""
@@ -74,6 +88,7 @@ class FatigueStudy:
     simulated: bool
     notes: tuple[str, ...]
     readings: "Sequence[Reading]" = ()
+    doubts: Sequence[str] = ()
 
     @property
     def static(self) -> bool:
@@ -244,7 +259,7 @@ class FatigueStudy:
         ]
 
     def _warnings(self) -> list[str]:
-        warnings = []
+        warnings = list(self.doubts)
         if self.estimate.high is None or self.estimate.low == 0:
             warnings.append(
                 "The scatter hides the slope, so n is bounded on one side at most. "

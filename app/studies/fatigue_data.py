@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from ...analysis.fatigue import DynamicData, StaticData
+from ...analysis.fiber import Fiber
+from ...drivers.units import Amount
 from ..records.specimen import Specimen
 
 
@@ -11,6 +13,15 @@ class _Hold(NamedTuple):
     stress_GPa: float
     hold_s: float
     ramp_s: float
+
+
+def stress_per_unit(unit: str, fiber: Fiber) -> float:
+    """From N or GPa to GPa, and from N/s or MPa/s to MPa/s."""
+    return {"N": 1 / fiber.N_per_GPa, "N/s": 1000 / fiber.N_per_GPa}.get(unit, 1.0)
+
+
+def as_stress(amount: Amount, fiber: Fiber) -> float:
+    return amount.value * stress_per_unit(amount.unit, fiber)
 
 
 def dynamic_data(specimens: Sequence[Specimen], drop_weakest: int) -> DynamicData:
@@ -44,10 +55,9 @@ def _hold(specimen: Specimen) -> _Hold | None:
     level_GPa = specimen.hold_stress_GPa or specimen.nominal_hold_GPa
     if specimen.broke_in == "load":
         stress_GPa, hold_s = specimen.strength_GPa, 0.0
-        rate_MPa_s = specimen.stress_rate_MPa_s or specimen.loading_rate_MPa_s
     else:
         stress_GPa, hold_s = level_GPa, specimen.hold_time_s or 0.0
-        rate_MPa_s = specimen.loading_rate_MPa_s
+    rate_MPa_s = specimen.stress_rate_MPa_s or specimen.loading_rate_MPa_s
     if stress_GPa and rate_MPa_s:
         return _Hold(stress_GPa, hold_s, 1000 * stress_GPa / rate_MPa_s)
     time_s = specimen.effective_time_s or hold_s

@@ -6,26 +6,79 @@ from pathlib import Path
 
 from ..errors import InputError
 from ..inputs.tables import TableOptions
+from ..records.run import Run
+from ..records.run_file import is_run_file, read_run
 from .fatigue import FatigueStudy, study_fatigue
 from .fatigue_tables import FatigueTableOptions, read_fatigue_table
+
+_STATIC, _DYNAMIC = "static-fatigue", "dynamic-fatigue"
 
 
 def study_fatigue_files(
     paths: Sequence[Path],
     table_options: TableOptions,
     options: FatigueTableOptions,
+    parts: Sequence[int] = (),
     inert_strength_GPa: float | None = None,
     drop_weakest: int | None = None,
 ) -> FatigueStudy:
-    """All files are pooled, so they must be of one kind of test."""
-    tables = [read_fatigue_table(path, table_options, options) for path in paths]
-    if len({static for _, static, _ in tables}) > 1:
+    """All files are pooled, tensile runs too. What is None follows the first run's method."""
+    if len({path.resolve() for path in paths}) < len(paths):
+        raise InputError("a file is given twice, which would make the bounds on n too tight")
+    runs = [read_run(path) for path in paths if is_run_file(path)]
+    tables = [read_fatigue_table(p, table_options, options) for p in paths if not is_run_file(p)]
+    chosen = [(run, part) for run in runs for part in _fatigue_parts(run, parts)]
+    methods = [run.methods[part] for run, part in chosen]
+    kinds = {method.kind == _STATIC for method in methods} | {static for _, static, _ in tables}
+    if len(kinds) > 1:
         raise InputError("static and dynamic tests cannot be pooled")
+    static = kinds.pop()
+    if options.static not in (None, static):
+        raise InputError(f"{runs[0].path.name} is a {'static' if static else 'dynamic'} test")
+    if static and drop_weakest:
+        raise InputError("--drop-weakest is for dynamic fatigue, and this test is static")
+    if methods:
+        inert_strength_GPa = inert_strength_GPa or methods[0].analysis.inert_strength_GPa
+        drop_weakest = methods[0].analysis.drop_weakest if drop_weakest is None else drop_weakest
+    specimens = [specimen for run, part in chosen for specimen in run.specimens_of(part)]
     study = study_fatigue(
-        [specimen for specimens, _, _ in tables for specimen in specimens],
-        static=tables[0][1],
+        [*specimens, *(specimen for rows, _, _ in tables for specimen in rows)],
+        static=static,
         title=", ".join(path.name for path in paths),
         inert_strength_GPa=inert_strength_GPa,
         drop_weakest=drop_weakest or 0,
+        simulated=any(run.simulated for run in runs),
+        notes=[note for run in runs for note in incomplete_notes(run)],
     )
-    return replace(study, readings=[reading for _, _, reading in tables])
+    conditions = {(m.fiber.gauge_length_m, m.environment.climate) for m in methods}
+    doubts = []
+    if len(conditions) > 1:
+        doubts.append("The pooled tests differ in gauge length or climate, which biases n.")
+    if len({run.simulated for run in runs}) > 1:
+        doubts.append("Simulated and real runs are pooled.")
+    return replace(study, readings=[reading for _, _, reading in tables], doubts=doubts)
+
+
+def choose_parts(run: Run, kinds: Sequence[str], numbers: Sequence[int]) -> list[int]:
+    """Indices of the parts that the user numbered from 1, else of the only one of these kinds."""
+    suitable = [part for part, method in enumerate(run.methods) if method.kind in kinds]
+    if not suitable:
+        raise InputError(
+            f'{run.path.name}: this run of kind "{run.method.kind}" holds no '
+            f"{' or '.join(kinds)} test"
+        )
+    parts = sorted({number - 1 for number in numbers}) or suitable
+    if not set(parts) <= set(suitable) or (len(parts) > 1 and not numbers):
+        choices = "; ".join(f"--part {part + 1} for {run.methods[part].name}" for part in suitable)
+        raise InputError(f"{run.path.name}: give {choices}")
+    return parts
+
+
+def incomplete_notes(run: Run) -> list[str]:
+    return [] if run.complete else [f"{run.path.name} is not complete ({run.reason or run.state})."]
+
+
+def _fatigue_parts(run: Run, numbers: Sequence[int]) -> list[int]:
+    """A tensile test is one rate of a dynamic test, but is not preferred to a whole one."""
+    whole = not numbers and any(method.kind in (_STATIC, _DYNAMIC) for method in run.methods)
+    return choose_parts(run, (_DYNAMIC, _STATIC, *(() if whole else ("tensile",))), numbers)

@@ -7,15 +7,16 @@ import numpy as np
 
 from ...analysis.fatigue.dynamic import LEAST_RATE_RATIO
 from ...analysis.fatigue.estimate import Flags, Floats
-from ...analysis.fiber import Fiber
+from ...analysis.fiber import SILICA_MODULUS_GPA, SILICA_STIFFENING, Fiber
 from ...drivers.units import Amount
 from ..errors import InputError
 from ..inputs.tables import FlagField, NumberField, Reading, Table, TableOptions, read_table
 from ..records.specimen import VALID, Specimen
+from .fatigue_data import as_stress, stress_per_unit
 
 RATE = NumberField(
     "rate",
-    ("MPa/s", "N/s"),
+    ("MPa/s", "N/s", "%/min"),
     hints=("stress rate", "measured", "rate"),
     avoid=("unloading", "unload"),
 )
@@ -31,8 +32,12 @@ _STRESS = NumberField(
     hints=("hold stress", "applied", "stress", "level", "load", "force"),
     avoid=STRENGTH.avoid,
 )
-_TIME = NumberField("time", ("s",), hints=("hold time", "time to", "failure", "life", "time"))
-_LOADING_RATE = replace(RATE, hints=("loading rate", "rate"), required=False, blank="keep")
+_TIME = NumberField(
+    "time", ("s",), hints=("hold time", "time to", "failure", "life", "time"), blank="keep"
+)
+_LOADING_RATE = replace(
+    RATE, units=RATE.units[:2], hints=("loading rate", "rate"), required=False, blank="keep"
+)
 _SURVIVED = FlagField(
     "survived",
     true_names=("censored", "survived", "survivor", "suspended", "runout", "run out"),
@@ -63,6 +68,14 @@ def read_fatigue_table(
         return specimens, True, reading
     reading = table.read(RATE, STRENGTH)
     rates, strengths = (stresses(reading, field, options.fiber) for field in (RATE, STRENGTH))
+    if reading[RATE].unit == "%/min":
+        stiffening = np.sqrt(1 + 2 * SILICA_STIFFENING * strengths / SILICA_MODULUS_GPA)
+        rates = rates / 100 / 60 * 1000 * SILICA_MODULUS_GPA * stiffening
+        reading = doubting(
+            reading,
+            "Strain rates became stress rates through silica's modulus at each break. The "
+            "machine's own stretch is not known, so n is approximate and B Si^(n-2) too low.",
+        )
     specimens = [
         Specimen(line, VALID, strength_GPa=strength, stress_rate_MPa_s=rate)
         for line, rate, strength in zip(
@@ -72,24 +85,15 @@ def read_fatigue_table(
     return specimens, False, noting_diameter(reading, STRENGTH, options.fiber)
 
 
-def as_stress(amount: Amount, fiber: Fiber) -> float:
-    """A stress in GPa or a stress rate in MPa/s, from either that or the force."""
-    return amount.value * _stress_per_unit(amount.unit, fiber)
-
-
 def stresses(reading: Reading, field: NumberField, fiber: Fiber) -> Floats:
-    """Like `as_stress`, for a column; each value must be above zero."""
-    return _positive(reading, field) * _stress_per_unit(reading[field].unit, fiber)
+    """In GPa or MPa/s; each value must be above zero."""
+    return _positive(reading, field) * stress_per_unit(reading[field].unit, fiber)
 
 
 def noting_diameter(reading: Reading, field: NumberField, fiber: Fiber) -> Reading:
     if reading[field].unit != "N":
         return reading
     return _remarking(reading, f"Loads became stresses in glass of {fiber.diameter_um:g} um.")
-
-
-def _stress_per_unit(unit: str, fiber: Fiber) -> float:
-    return {"N": 1 / fiber.N_per_GPa, "N/s": 1000 / fiber.N_per_GPa}.get(unit, 1.0)
 
 
 def _positive(reading: Reading, field: NumberField) -> Floats:
@@ -111,7 +115,7 @@ def _is_static(table: Table, path: Path) -> bool:
         )
     if not (has_rate and has_time):
         return has_time
-    reading = table.read(RATE, _STRESS, _TIME)
+    reading = table.read(RATE, _STRESS, replace(_TIME, blank="skip"))
     rate, stress, time = (reading[field].values for field in (RATE, _STRESS, _TIME))
     if np.percentile(rate, 90) > LEAST_RATE_RATIO**2 * np.percentile(rate, 10):
         return False
@@ -122,6 +126,13 @@ def _held_specimens(table: Table, options: FatigueTableOptions) -> tuple[list[Sp
     reading = table.read(_STRESS, _TIME, _LOADING_RATE, _SURVIVED)
     levels_GPa, times_s = stresses(reading, _STRESS, options.fiber), _positive(reading, _TIME)
     survived, reading = _survivors(reading, times_s, options.time_limit_s)
+    for row in np.flatnonzero(np.isnan(times_s)).tolist():
+        if not (survived[row] and options.time_limit_s):
+            # Leaving out a survivor would bias n, so no row is dropped unasked.
+            raise reading.error(
+                row, "there is no time; for a survivor give --time-limit, or else use --skip-lines"
+            )
+    times_s = np.nan_to_num(times_s, nan=options.time_limit_s or 0.0)
     if options.loading_rate is not None:
         rates = np.full(len(reading), as_stress(options.loading_rate, options.fiber))
     elif reading.get(_LOADING_RATE) is not None:
@@ -147,15 +158,20 @@ def _survivors(reading: Reading, times_s: Floats, limit_s: float | None) -> tupl
     marked = reading.get(_SURVIVED)
     survived = np.zeros(len(reading), dtype=bool) if marked is None else marked
     if limit_s is not None:
-        return survived | (times_s >= limit_s * (1 - 1e-9)), reading
+        untimed = np.isnan(times_s) & (marked is None)
+        return survived | untimed | (times_s >= limit_s * (1 - 1e-9)), reading
     longest_s = times_s.max()
     if marked is None and (tied := int(np.sum(times_s == longest_s))) > 1:
         doubt = (
             f"{tied} specimens share the longest time, and count as breaks. If they outlasted "
             f'the test, give --time-limit "{longest_s:.10g} s" or add a column "survived".'
         )
-        reading = replace(reading, doubts=[*reading.doubts, doubt])
+        reading = doubting(reading, doubt)
     return survived, reading
+
+
+def doubting(reading: Reading, doubt: str) -> Reading:
+    return replace(reading, doubts=[*reading.doubts, doubt])
 
 
 def _remarking(reading: Reading, remark: str) -> Reading:

@@ -1,7 +1,7 @@
 """A proof group against its reference group and the theory of crack growth."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass
 from functools import cached_property
 from statistics import median
@@ -21,8 +21,10 @@ from ...analysis.proof import (
     compare_groups,
     pair_by_rank,
 )
+from ...drivers.units import Amount
 from ..plots.weibull_points import WeibullSeries
 from ..records.specimen import Specimen
+from .fatigue_data import as_stress
 from .findings import Section, shown
 from .proof_chart import proof_series
 from .proof_guarantee import Guarantee
@@ -31,6 +33,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from ..inputs.tables import Reading
+    from ..records.run import Run
 
 REFERENCE, PROOF = "reference", "proof"
 
@@ -66,6 +69,50 @@ def study_proof(
         notes.append(f"Left out as not valid: {invalid} of {len(specimens)} specimens.")
     guarantee = Guarantee(cycle, n, B_GPa2_s, service_stress_GPa, reference_GPa)
     return ProofStudy(title, cycle, n, reference_GPa, outcomes, guarantee, simulated, notes)
+
+
+def study_proof_part(
+    run: "Run",
+    part: int,
+    n: float | None = None,
+    B_GPa2_s: float | None = None,
+    service_stress_GPa: float | None = None,
+) -> "ProofStudy":
+    """With the level and the rates that were measured. What is None follows the part's method."""
+    method, specimens = run.methods[part], run.specimens_of(part)
+    if method.proof is None:
+        raise AnalysisError(f"{method.name} is not a proof test")
+    fiber, valid = method.fiber.to_fiber(), [specimen for specimen in specimens if specimen.valid]
+
+    def achieved(values: Iterable[float | None], nominal: Amount) -> float:
+        if measured := [value for value in values if value]:
+            return median(measured)
+        if nominal.unit in ("%/min", "mm/s"):
+            raise AnalysisError(f"no specimen has yet shown what stress rate {nominal} gives")
+        return as_stress(nominal, fiber)
+
+    unload_rate = method.proof.unload_rate or method.loading.rate
+    passed = (s for s in valid if s.group != REFERENCE and s.broke_in in (None, FINAL_RAMP))
+    notes = []
+    if times_s := [s.effective_time_s for s in passed if s.effective_time_s]:
+        notes.append(
+            f"The survivors' traces give an effective time of {median(times_s):.4g} s "
+            f"at n = {method.fiber.expected_n:g}."
+        )
+    return study_proof(
+        specimens,
+        level_GPa=achieved((s.hold_stress_GPa for s in valid), method.proof.level),
+        hold_s=method.proof.hold_s,
+        rate_MPa_s=achieved((s.stress_rate_MPa_s for s in valid), method.loading.rate),
+        unload_rate_MPa_s=achieved((s.unloading_rate_MPa_s for s in valid), unload_rate),
+        n=method.fiber.expected_n if n is None else n,
+        cycles=method.proof.cycles,
+        B_GPa2_s=B_GPa2_s or method.analysis.B_GPa2_s,
+        service_stress_GPa=service_stress_GPa or method.analysis.service_stress_GPa,
+        title=method.sample or method.name,
+        simulated=run.simulated,
+        notes=notes,
+    )
 
 
 @dataclass(frozen=True)

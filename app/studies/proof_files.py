@@ -7,8 +7,23 @@ from pathlib import Path
 from ...analysis.fiber import Fiber
 from ...analysis.proof import ProofCycle
 from ..inputs.tables import TableOptions
-from .proof import PROOF, REFERENCE, ProofStudy, study_proof
+from ..records.run_file import read_run
+from .fatigue_files import choose_parts, incomplete_notes
+from .proof import PROOF, REFERENCE, ProofStudy, study_proof, study_proof_part
 from .proof_tables import read_proof_table
+
+
+def study_proof_run(
+    path: Path,
+    part_number: int | None,
+    n: float | None = None,
+    B_GPa2_s: float | None = None,
+    service_stress_GPa: float | None = None,
+) -> ProofStudy:
+    run = read_run(path)
+    (part,) = choose_parts(run, ["proof"], [part_number] if part_number else [])
+    study = study_proof_part(run, part, n, B_GPa2_s, service_stress_GPa)
+    return replace(study, notes=[*incomplete_notes(run), *study.notes])
 
 
 def study_proof_tables(

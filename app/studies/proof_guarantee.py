@@ -14,13 +14,13 @@ from ...analysis.proof import (
     least_strength_GPa,
 )
 from ...analysis.weibull import WeibullFit, fit_mle
+from .amount_text import duration_text
 from .findings import Section
 
 TYPICAL_B_GPA2_S = 1e-7
 """Silica fibre at 23 °C and 50 % RH."""
 _USUAL_SERVICE_SHARE = 0.2
 _FRACTIONS = (1e-6, 1e-3, 0.01, 0.1, 0.5)
-_TIME_UNITS_S = (("years", 31_557_600), ("days", 86_400), ("h", 3600))
 
 
 @dataclass(frozen=True)
@@ -119,7 +119,4 @@ class Guarantee:
 def _duration(time_s: float) -> str:
     if time_s == 0:
         return "none: that strength is not above the service stress"
-    for unit, unit_s in _TIME_UNITS_S:
-        if time_s >= 2 * unit_s:
-            return f"{time_s / unit_s:.3g} {unit}"
-    return f"{time_s:.4g} s"
+    return duration_text(time_s)

@@ -9,7 +9,7 @@ from ...analysis.proof import FINAL_RAMP, HOLD, LOAD, UNLOAD, ProofCycle
 from ..errors import InputError
 from ..inputs.tables import NumberField, Reading, TableOptions, TextField, read_table
 from ..records.specimen import VALID, Specimen
-from .fatigue_tables import STRENGTH, noting_diameter, stresses
+from .fatigue_tables import STRENGTH, doubting, noting_diameter, stresses
 from .proof import PROOF, REFERENCE
 
 _STRENGTH = replace(STRENGTH, blank="keep")
@@ -52,7 +52,7 @@ def read_proof_table(
         raise InputError(f"{path} holds no {group} specimens; the reference group comes first")
     if group != REFERENCE and reading.get(_BROKE_IN) is None:
         doubt = 'There is no column "broke in", so the phase of each break was told from its load.'
-        reading = replace(reading, doubts=[*reading.doubts, doubt])
+        reading = doubting(reading, doubt)
     return specimens, noting_diameter(reading, _STRENGTH, fiber)
 
 

@@ -66,6 +66,19 @@ def test_unmarked_survivors_are_questioned_until_the_limit_is_given(cli):
     assert "--time-limit" in cli("fatigue", path).stdout
     result = cli("fatigue", path, "--time-limit", "10 min", "--json").json
     assert result["levels"][0]["survivors"] == 2 and result["n"] > 18
+    untimed = table("stress (GPa),time (s)", [*rows[:4], (3.8, ""), (3.8, "")])
+    assert "line 6: there is no time" in cli("fatigue", untimed).stderr
+    assert cli("fatigue", untimed, "--time-limit", "10 min", "--json").json["n"] == result["n"]
+
+
+def test_strain_rates_count_with_the_modulus_at_the_break(cli):
+    def percent_a_minute(rate_MPa_s):
+        strain = (math.sqrt(1 + 12 * strength_GPa(rate_MPa_s) / 70.3) - 1) / 6
+        return 6000 * rate_MPa_s / (70300 * (1 + 6 * strain))
+
+    rows = [(percent_a_minute(rate), strength_GPa(rate)) for rate in (3, 30, 300)]
+    result = cli("fatigue", table("strain rate (%/min),strength (GPa)", rows), "--json").json
+    assert result["n"] == pytest.approx(20) and "approximate" in result["tables"][0]["warnings"][0]
 
 
 @pytest.mark.parametrize(

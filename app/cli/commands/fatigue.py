@@ -54,6 +54,10 @@ def fatigue(
     diameter: Annotated[
         str, typer.Option(metavar="LENGTH", help="Of the glass, for tables of loads.")
     ] = "125 um",
+    part: Annotated[
+        list[int] | None,
+        typer.Option(metavar="N", min=1, help="Which test of a sequence. Repeat it to pool."),
+    ] = None,
     plot: PlotOption = None,
     as_json: JsonOption = False,
     unit: UnitOption = None,
@@ -80,6 +84,7 @@ def fatigue(
             loading_rate=None if rate is None else amount_option("--rate", rate, "MPa/s", "N/s"),
             time_limit_s=value_option("--time-limit", time_limit, "s"),
         ),
+        parts=part or (),
         inert_strength_GPa=value_option("--inert-strength", inert_strength, "GPa"),
         drop_weakest=drop_weakest,
     )

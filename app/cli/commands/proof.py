@@ -68,6 +68,9 @@ def proof(
             metavar="STRESS", help="For the least life; a fifth of the level if not given."
         ),
     ] = None,
+    part: Annotated[
+        int | None, typer.Option(metavar="N", min=1, help="Runs: which test of a sequence.")
+    ] = None,
     plot: PlotOption = None,
     as_json: JsonOption = False,
     unit: UnitOption = None,
@@ -83,13 +86,24 @@ def proof(
     from ....analysis.fiber import Fiber
     from ....analysis.proof import ProofCycle
     from ...inputs.tables import TableOptions
-    from ...studies.fatigue_tables import as_stress
-    from ...studies.proof_files import study_proof_tables
+    from ...records.run_file import is_run_file
+    from ...studies.fatigue_data import as_stress
+    from ...studies.proof_files import study_proof_run, study_proof_tables
 
     if len(files) > 2:
         raise InputError(f"give one run, or two tables, not {len(files)} files")
     B_GPa2_s = value_option("--B", B, "GPa**2*s")
     service_GPa = value_option("--service-stress", service_stress, "GPa")
+    if any(map(is_run_file, files)):
+        if len(files) > 1:
+            raise InputError("a run holds both of its groups, so give it alone")
+        if any((level, hold, rate, unload_rate, cycles, diameter)):
+            raise InputError(
+                "a run has its own level, hold, rates, cycles and diameter; "
+                "those options are for tables"
+            )
+        print_study(study_proof_run(files[0], part, n, B_GPa2_s, service_GPa), as_json, plot)
+        return
     if level is None or hold is None or rate is None or n is None:
         given = {"--level": level, "--hold": hold, "--rate": rate, "--n": n}
         missing = ", ".join(option for option, value in given.items() if value is None)
