@@ -1,6 +1,5 @@
 """Checks each instrument of a rig, and says in words what is wrong and what to try."""
 
-import statistics
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, field
 from typing import Any
@@ -15,6 +14,7 @@ from ..drivers.interfaces import Chamber, LoadCell, Stage
 from ..drivers.registry import ROLES
 from ..hw_sim.devices import SimChamber, SimLoadCell, SimStage
 from ..hw_sim.world import World
+from .control.zero import level_and_noise_N
 from .errors import InputError
 from .rig import RigConfig
 from .studies.findings import Section
@@ -182,7 +182,7 @@ def _measure_load_cell(cell: LoadCell, clock: Clock, rig: RigConfig, checkup: Ch
     measured_hz = len(forces_N) / (clock.now_s() - start_s)
     if len(forces_N) < 2:
         raise DriverError("The load cell sends no readings", "Check its cable and its power.")
-    force_N, noise_N = statistics.median(forces_N), statistics.stdev(forces_N)
+    force_N, noise_N = level_and_noise_N(forces_N)
     checkup.measured.update(
         capacity_N=info.capacity_N,
         sample_rate_hz=round(measured_hz, 1),
@@ -206,7 +206,7 @@ def _measure_load_cell(cell: LoadCell, clock: Clock, rig: RigConfig, checkup: Ch
             "It reads too far from zero for a test to start. Unload it, or zero its amplifier.",
         ),
         (noise_N > _NOISY_SHARE * info.capacity_N, "It is noisy. Check the shield, and vibration."),
-        (noise_N == 0, "The reading never changed. Press the cell lightly to see that it lives."),
+        (len(set(forces_N)) == 1, "The reading never changed. Press the cell, and check again."),
     ]
     checkup.warnings += [text for holds, text in doubts if holds]
 

@@ -1,5 +1,7 @@
 """ME-Meßsysteme GSV-3 bridge amplifier: a stream of three-byte frames, `A5 hi lo`."""
 
+from collections import deque
+
 from .clock import Clock
 from .driver_settings import Gsv3Settings
 from .interfaces import Identity, LoadCellInfo
@@ -18,7 +20,7 @@ _RATE_CODES = {
 }
 _ZERO_COUNT, _TOP_COUNT = 0x8000, 0xFFFF
 _OVER_RANGE = 1.05
-_NEAR_COUNTS = 48
+_NEAR_COUNTS, _RAMP_COUNTS = 48, 512
 _FRAMES_TO_AGREE = 3
 _QUIET_S = 0.1
 
@@ -32,7 +34,8 @@ class FrameDecoder:
 
     def __init__(self) -> None:
         self._locked = True  # a stream that we start begins with a frame
-        self._last: int | None = None
+        self._recent: deque[int] = deque(maxlen=2)  # one of them may be garbled
+        self._tries = 0
 
     def take(self, buffer: bytearray) -> list[int | None]:
         """Remove the whole frames from `buffer`: their counts, and None for each one lost."""
@@ -42,40 +45,45 @@ class FrameDecoder:
                 self._locked = False
                 if len(buffer) < _FRAME_BYTES * _FRAMES_TO_AGREE + 2:
                     break
+                self._tries += 1
                 phase = self._sure_phase(buffer)
-                skip = _FRAME_BYTES if phase is None else phase
-                del buffer[:skip]
+                del buffer[: _FRAME_BYTES if phase is None else phase]
                 if phase is None or phase == 2:  # a single byte is more likely an extra one
                     counts.append(None)
                 if phase is None:
                     continue
-                self._locked = True
-            self._last = _count_at(buffer, 0)
-            counts.append(self._last)
+                self._locked, self._tries = True, 0
+            self._recent.append(_count_at(buffer, 0))
+            counts.append(self._recent[-1])
             del buffer[:_FRAME_BYTES]
         return counts
 
     def _in_phase(self, buffer: bytearray) -> bool:
         """A lost byte pulls the next sync byte into this frame's data."""
-        step = self._step(_count_at(buffer, 0))
-        return buffer[0] == _SYNC and (_SYNC not in buffer[1:3] or step <= _NEAR_COUNTS)
+        return buffer[0] == _SYNC and (
+            _SYNC not in buffer[1:3] or self._step(_count_at(buffer, 0)) <= _NEAR_COUNTS
+        )
 
     def _step(self, count: int) -> int:
-        return 0 if self._last is None else abs(count - self._last)
+        return min((abs(count - recent) for recent in self._recent), default=0)
 
     def _sure_phase(self, buffer: bytearray) -> int | None:
-        """In `A5 A5 xx` two phases fit. The wrong one takes the restless low byte for the high."""
+        """In `A5 A5 xx` two phases fit; the true one carries on from the last force."""
         runs: dict[int, list[int]] = {}
         for phase in range(_FRAME_BYTES):
             starts = range(phase, _FRAME_BYTES * _FRAMES_TO_AGREE, _FRAME_BYTES)
-            counts = [_count_at(buffer, start) for start in starts]
-            if all(buffer[start] == _SYNC for start in starts) and counts not in runs.values():
-                runs[phase] = counts
-        if len(runs) > 1:
-            runs = {phase: run for phase, run in runs.items() if max(run) - min(run) < 256}
-        if len(runs) > 1:
-            runs = {phase: run for phase, run in runs.items() if self._step(run[0]) < 256}
-        return next(iter(runs)) if len(runs) == 1 else None
+            if all(buffer[start] == _SYNC for start in starts):
+                runs[phase] = [_count_at(buffer, start) for start in starts]
+        if not runs:
+            return None
+        nearest = min(runs, key=lambda phase: self._step(runs[phase][0]))
+        reach = _NEAR_COUNTS if nearest else _RAMP_COUNTS  # the old phase needs less proof
+        if self._step(runs[nearest][0]) <= reach or list(runs) == [0]:
+            return nearest
+        if self._tries < _FRAMES_TO_AGREE:
+            return None  # the damage may still be within these frames
+        # The force has leapt. A wrong phase would take the restless low byte for the high one.
+        return min(runs, key=lambda phase: max(runs[phase]) - min(runs[phase]))
 
 
 def _count_at(buffer: bytearray, at: int) -> int:
