@@ -230,6 +230,13 @@ def in_climate(
     return law.faster(acceleration(known, other, VAPOUR_ORDER, activation_kJ_mol))
 
 
+def drive(name: LawName, K_MPa_sqrt_m: float) -> float:
+    """The function of K in which the law's ln(da/dt) is linear."""
+    if name == "power":
+        return log(K_MPa_sqrt_m)
+    return K_MPa_sqrt_m if name == "exponential" else K_MPa_sqrt_m**2
+
+
 @dataclass(frozen=True)
 class FittedLaw:
     """A law in any climate: prefactor `v0 p^α exp(−E/RT)`, exponent (n, b or B) `b0/RT`.
@@ -249,6 +256,9 @@ class FittedLaw:
     def ln_prefactor(self, air: Air) -> float:
         vapour = self.alpha * log(1000 * air.vapour_kPa)
         return self.ln_v0 + vapour - 1000 * self.E_kJ_mol / air.rt_J_mol
+
+    def ln_speed(self, K_MPa_sqrt_m: float, air: Air) -> float:
+        return self.ln_prefactor(air) + self.exponent(air) * drive(self.name, K_MPa_sqrt_m)
 
     def at(self, temperature_C: float, humidity_percent: float) -> CrackLaw:
         air = Air(temperature_C, humidity_percent)

@@ -1,6 +1,6 @@
 """The table that holds a fitted crack-growth law, in a rig file or in a lifetime case."""
 
-from typing import Self
+from typing import Any, Self
 
 from pydantic import Field, model_validator
 
@@ -21,17 +21,15 @@ class FittedLawSettings(Settings):
     E_kJ_mol: float = quantity("E", "kJ/mol", description="activation energy")
     b0_kJ_mol: float = quantity("b0", "kJ/mol", gt=0, description="the law's exponent times RT")
 
-    @classmethod
-    def from_law(cls, law: FittedLaw) -> Self:
-        return cls.from_table(
-            {
-                "law": law.name,
-                "ln_v0": round(law.ln_v0, 5),
-                "alpha": round(law.alpha, 6),
-                "E": f"{law.E_kJ_mol:.5f} kJ/mol",
-                "b0": f"{law.b0_kJ_mol:.5f} kJ/mol",
-            }
-        )
+    @staticmethod
+    def table_of(law: FittedLaw) -> dict[str, Any]:
+        return {
+            "law": law.name,
+            "ln_v0": round(law.ln_v0, 4),
+            "alpha": round(law.alpha, 5),
+            "E": f"{law.E_kJ_mol:.4f} kJ/mol",
+            "b0": f"{law.b0_kJ_mol:.4f} kJ/mol",
+        }
 
     def to_law(self) -> FittedLaw:
         return FittedLaw(self.law, self.ln_v0, self.alpha, self.E_kJ_mol, self.b0_kJ_mol)

@@ -3,9 +3,17 @@
 from .bending import bend_radius_mm, bend_stress_GPa, roller_radius_mm
 from .interference import interference
 from .model import Flaws, Glass, Load, Model, flaws_from_ramps, glass_from
-from .solve import allowable_stress_GPa, life_s, required_proof_GPa
+from .solve import (
+    LONGEST_LIFE_S,
+    LOWEST_PROOF_GPA,
+    allowable_stress_GPa,
+    life_s,
+    required_proof_GPa,
+)
 
 __all__ = [
+    "LONGEST_LIFE_S",
+    "LOWEST_PROOF_GPA",
     "Flaws",
     "Glass",
     "Load",

@@ -15,6 +15,6 @@ def bend_radius_mm(fiber: Fiber, stress_GPa: float) -> float:
 
 
 def roller_radius_mm(fiber: Fiber, stress_GPa: float, rollers_around: bool = False) -> float:
-    """The largest roller that gives the stress: along one line, or with four 45° apart all round."""
+    """The largest roller that gives the stress, along one line or all round (four, 45° apart)."""
     reach = math.cos(math.radians(22.5)) if rollers_around else 1.0
     return fiber.least_capstan_mm(stress_GPa / reach) / 2

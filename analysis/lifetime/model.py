@@ -93,6 +93,11 @@ class Model:
     def proof_breaks_per_km(self) -> float:
         return _capped(self._ln_proof_breaks)
 
+    @property
+    def inert_s0_GPa(self) -> float:
+        """The Weibull scale of 1 km before the proof test; it takes the law's true speed."""
+        return _capped(self._ln_passing_strength - self._ln_proof_breaks / self.flaws.m)
+
     def breaks_per_km(self) -> float:
         """λ, among the survivors of the proof test."""
 
@@ -126,7 +131,7 @@ class Model:
         return _capped(self.glass(load.air).ln_runaway_s(math.log(stress_GPa), stress_GPa))
 
     def _breaks_per_km(self, loads: Sequence[Load]) -> float:
-        ln_needed = self._ln_strength_needed(loads)
+        ln_passing, ln_needed = self._ln_passing_strength, self._ln_strength_needed(loads)
         if ln_needed == -math.inf:
             return 0.0
         law, stress_GPa = self.glass(self.proof.air), self.proof.stress_GPa
@@ -141,7 +146,7 @@ class Model:
         ln_stronger = law.ln_strength_lasting(stress_GPa, ln_passing_s + step)
         if math.inf in (ln_needed, ln_stronger):
             return CERTAIN_PER_KM
-        more_flaws = self.flaws.m * (ln_stronger - self._ln_passing_strength) * longer / step
+        more_flaws = self.flaws.m * (ln_stronger - ln_passing) * longer / step
         if more_flaws <= 0:
             return 0.0
         return _capped(self._ln_proof_breaks + more_flaws + math.log(-math.expm1(-more_flaws)))

@@ -11,8 +11,8 @@ HIGHEST_STRESS_GPA = 7.0
 """Above the strength of flawless fibre in air."""
 
 _LOWEST_STRESS_GPA = 1e-6
-_LOWEST_PROOF_GPA = 1e-3
-_SHORTEST_LIFE_S, _LONGEST_LIFE_S = 1e-6, 1e300
+LOWEST_PROOF_GPA = 1e-3
+_SHORTEST_LIFE_S, LONGEST_LIFE_S = 1e-6, 1e300
 
 
 def allowable_stress_GPa(model: Model, allowed_per_km: float) -> float:
@@ -39,15 +39,15 @@ def life_s(model: Model, allowed_per_km: float) -> float:
             "the allowed breaks are exceeded as soon as the service stress is applied; "
             "lower it or raise the proof stress"
         )
-    if excess(_LONGEST_LIFE_S) < 0:
+    if excess(LONGEST_LIFE_S) < 0:
         return math.inf
-    return _root(excess, _SHORTEST_LIFE_S, _LONGEST_LIFE_S)
+    return _root(excess, _SHORTEST_LIFE_S, LONGEST_LIFE_S)
 
 
 def required_proof_GPa(model: Model, allowed_per_km: float) -> float:
     """0.0 if the fibre meets the aim with no proof test."""
     excess = _excess(model.with_proof_stress, allowed_per_km)
-    if excess(_LOWEST_PROOF_GPA) <= 0:
+    if excess(LOWEST_PROOF_GPA) <= 0:
         return 0.0
     if excess(HIGHEST_STRESS_GPA) > 0:
         raise AnalysisError(
@@ -55,7 +55,7 @@ def required_proof_GPa(model: Model, allowed_per_km: float) -> float:
             "flaws as well as removing them, and gains little unless m is well below n − 2; "
             "lower the loads or allow more breaks"
         )
-    return _root(excess, _LOWEST_PROOF_GPA, HIGHEST_STRESS_GPA)
+    return _root(excess, LOWEST_PROOF_GPA, HIGHEST_STRESS_GPA)
 
 
 def _check_history(model: Model, allowed_per_km: float) -> None:

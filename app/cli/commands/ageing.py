@@ -1,0 +1,68 @@
+"""`fiberpull ageing`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ..output import JsonOption, PlotOption, print_study
+from ..quantity_options import amount_option
+from ..table_options import (
+    BlockOption,
+    ColumnOption,
+    DecimalOption,
+    EncodingOption,
+    SeparatorOption,
+    SheetOption,
+    SkipLinesOption,
+    UnitOption,
+)
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(ageing)
+
+
+def ageing(
+    file: Annotated[
+        Path, typer.Argument(help="A table of temperature, humidity, time and change.")
+    ],
+    field_temperature: Annotated[str, typer.Option(metavar="T", help="In service.")] = "23 degC",
+    field_humidity: Annotated[str, typer.Option(metavar="RH", help="In service.")] = "50 %",
+    activation_energy: Annotated[
+        str | None,
+        typer.Option(metavar="ENERGY", help='Such as "40 kJ/mol" or "0.4 eV"; else it is fitted.'),
+    ] = None,
+    limit: Annotated[
+        str | None,
+        typer.Option(metavar="CHANGE", help='The change that is a failure, such as "0.2 dB".'),
+    ] = None,
+    life: Annotated[str, typer.Option(metavar="TIME", help="In service, for the FIT.")] = "25 year",
+    plot: PlotOption = None,
+    as_json: JsonOption = False,
+    unit: UnitOption = None,
+    column: ColumnOption = None,
+    decimal: DecimalOption = None,
+    separator: SeparatorOption = None,
+    encoding: EncodingOption = None,
+    sheet: SheetOption = None,
+    block: BlockOption = None,
+    skip_lines: SkipLinesOption = None,
+) -> None:
+    """Drift rates, acceleration factors and FIT from accelerated ageing."""
+    from ....analysis.ageing import KJ_MOL_PER_EV
+    from ...inputs.tables import TableOptions
+    from ...studies.ageing import Field, study_ageing
+    from ..climate_options import air_option
+
+    activation_kJ_mol = None
+    if activation_energy is not None:
+        energy = amount_option("--activation-energy", activation_energy, "kJ/mol", "eV", zero=True)
+        activation_kJ_mol = energy.value * (KJ_MOL_PER_EV if energy.unit == "eV" else 1)
+    field = Field(
+        air_option("--field-temperature and --field-humidity", field_temperature, field_humidity),
+        amount_option("--life", life, "h").value,
+        limit,
+    )
+    options = TableOptions(unit, column, decimal, separator, encoding, sheet, block, skip_lines)
+    print_study(study_ageing(file, options, field, activation_kJ_mol), as_json, plot)

@@ -1,0 +1,75 @@
+"""`fiberpull crack-growth`."""
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+from ...errors import InputError
+from ..output import JsonOption, PlotOption, print_study
+from ..quantity_options import amount_option
+from ..table_options import (
+    BlockOption,
+    ColumnOption,
+    DecimalOption,
+    EncodingOption,
+    SeparatorOption,
+    SheetOption,
+    SkipLinesOption,
+    UnitOption,
+)
+
+
+def register(app: typer.Typer) -> None:
+    app.command("crack-growth")(crack_growth)
+
+
+def crack_growth(
+    file: Annotated[
+        Path,
+        typer.Argument(help="A table of crack, time, depth, load, temperature and humidity."),
+    ],
+    diameter: Annotated[str, typer.Option(metavar="LENGTH", help="Of the glass.")] = "125 um",
+    temperature: Annotated[
+        str, typer.Option(metavar="T", help="Where the table gives none.")
+    ] = "23 degC",
+    humidity: Annotated[
+        str, typer.Option(metavar="RH", help="Where the table gives none.")
+    ] = "50 %",
+    law: Annotated[
+        Literal["power", "exponential", "atomistic"] | None,
+        typer.Option(help="The law to write out, in place of the best."),
+    ] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write the law to this new TOML file.")
+    ] = None,
+    plot: PlotOption = None,
+    as_json: JsonOption = False,
+    unit: UnitOption = None,
+    column: ColumnOption = None,
+    decimal: DecimalOption = None,
+    separator: SeparatorOption = None,
+    encoding: EncodingOption = None,
+    sheet: SheetOption = None,
+    block: BlockOption = None,
+    skip_lines: SkipLinesOption = None,
+) -> None:
+    """Fit the laws of crack growth to crack depths measured over time."""
+    from ....analysis.fiber import Fiber
+    from ...inputs.tables import TableOptions
+    from ...inputs.toml_files import save_table
+    from ...studies.crack_growth import study_crack_growth
+    from ..climate_options import air_option
+
+    if out is not None and out.exists():
+        raise InputError(f"{out}: exists already, and would be lost; give --out a new name")
+    study = study_crack_growth(
+        file,
+        TableOptions(unit, column, decimal, separator, encoding, sheet, block, skip_lines),
+        Fiber(amount_option("--diameter", diameter, "um").value),
+        air_option("--temperature and --humidity", temperature, humidity),
+        law,
+    )
+    if out is not None:
+        save_table(study.law_table(), out)
+    print_study(study, as_json, plot)

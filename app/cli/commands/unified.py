@@ -1,0 +1,67 @@
+"""`fiberpull unified`."""
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+from ..output import JsonOption, PlotOption, print_study
+from ..quantity_options import amount_option
+from ..table_options import (
+    BlockOption,
+    ColumnOption,
+    DecimalOption,
+    EncodingOption,
+    SeparatorOption,
+    SheetOption,
+    SkipLinesOption,
+    UnitOption,
+)
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(unified)
+
+
+def unified(
+    files: Annotated[
+        list[Path],
+        typer.Argument(
+            metavar="FILE...", help="Runs, or tables of dynamic, static or cyclic tests."
+        ),
+    ],
+    n: Annotated[
+        float | None,
+        typer.Option("--n", help="The stress corrosion parameter; else it is fitted."),
+    ] = None,
+    wave: Annotated[
+        Literal["sine", "triangle", "square"], typer.Option(help="The shape of the load cycles.")
+    ] = "sine",
+    gauge_length: Annotated[
+        str, typer.Option(metavar="LENGTH", help="Where a table gives none.")
+    ] = "0.5 m",
+    diameter: Annotated[
+        str, typer.Option(metavar="LENGTH", help="Of the glass, for tables of loads.")
+    ] = "125 um",
+    plot: PlotOption = None,
+    as_json: JsonOption = False,
+    unit: UnitOption = None,
+    column: ColumnOption = None,
+    decimal: DecimalOption = None,
+    separator: SeparatorOption = None,
+    encoding: EncodingOption = None,
+    sheet: SheetOption = None,
+    block: BlockOption = None,
+    skip_lines: SkipLinesOption = None,
+) -> None:
+    """Tests of any kind and length on one Weibull plot, and Hirata's initiation model."""
+    from ....analysis.fiber import Fiber
+    from ...inputs.tables import TableOptions
+    from ...studies.unified import study_unified
+
+    fiber = Fiber(
+        amount_option("--diameter", diameter, "um").value,
+        amount_option("--gauge-length", gauge_length, "m").value,
+    )
+    options = TableOptions(unit, column, decimal, separator, encoding, sheet, block, skip_lines)
+    print_study(study_unified(files, options, fiber, n, wave), as_json, plot)

@@ -1,0 +1,298 @@
+"""A case's answers in numbers, words and plots."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from ....analysis.errors import AnalysisError
+from ....analysis.lifetime import Model, bend_radius_mm, roller_radius_mm
+from ...inputs.toml_files import check_table, load_settings
+from ..amount_text import YEAR_S, duration_text, stress_text
+from ..findings import Section, shown
+from . import caveats, curves
+from .answers import Answer, answer_case, filled_in, ordered_history
+from .case import LifetimeCase
+from .evidence import Evidence, gather_evidence
+from .survivors import Survivors
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_LAWS = ("power", "exponential", "fitted")
+_HEADINGS = {
+    "stress": "allowable stress",
+    "life": "life",
+    "proof": "required proof stress",
+    "breaks": "breaks per km",
+}
+
+
+def study_lifetime_file(path: Path | str) -> "LifetimeStudy":
+    return study_lifetime(load_settings(LifetimeCase, path), Path(path).parent)
+
+
+def study_lifetime(
+    case: LifetimeCase | dict[str, Any], folder: Path | str = "."
+) -> "LifetimeStudy":
+    """From a case or its table. Run files are looked for from `folder`.
+
+    Raises `AnalysisError`, with the reasons, if no law gives an answer.
+    """
+    if not isinstance(case, LifetimeCase):
+        case = check_table(LifetimeCase, case, "The case")
+    evidence = gather_evidence(case, Path(folder))
+    answers = answer_case(case, evidence)
+    if all(answer.value is None for answer in answers):
+        reasons = (f"\n  by the {answer.law} law, {answer.reason}" for answer in answers)
+        raise AnalysisError("The case has no solution:" + "".join(reasons))
+    return LifetimeStudy(case, evidence, tuple(answers))
+
+
+@dataclass(frozen=True)
+class LifetimeStudy:
+    case: LifetimeCase
+    evidence: Evidence
+    answers: tuple[Answer, ...]
+
+    @cached_property
+    def _values(self) -> dict[str, float]:
+        return {answer.law: answer.value for answer in self.answers if answer.value is not None}
+
+    @cached_property
+    def _solved(self) -> dict[str, Model]:
+        return {
+            answer.law: filled_in(answer.models[0], self.case, answer.value)
+            for answer in self.answers
+            if answer.value is not None
+        }
+
+    @cached_property
+    def governing_law(self) -> str:
+        """The one with the most cautious answer."""
+        cautious = min if self.case.unknown in ("stress", "life") else max
+        return cautious(self._values, key=self._values.__getitem__)
+
+    @property
+    def passed(self) -> bool | None:
+        """For a case that leaves nothing out: whether every law keeps to the allowed breaks."""
+        allowed = self.case.allowed_per_km
+        if self.case.unknown != "breaks" or allowed is None:
+            return None
+        return all(answer.value is not None and answer.value <= allowed for answer in self.answers)
+
+    @property
+    def headline(self) -> str:
+        answer = self._text(self._values[self.governing_law])
+        return f"{_HEADINGS[self.case.unknown].capitalize()}: {answer} ({self.governing_law} law)"
+
+    def to_json(self) -> dict[str, Any]:
+        fiber = self.case.fiber.to_fiber()
+        quantities: dict[str, tuple[str, Callable[[float], float]]] = {
+            "allowable_stress_MPa": ("stress", lambda GPa: 1000 * GPa),
+            "least_bend_radius_mm": ("stress", lambda GPa: bend_radius_mm(fiber, GPa)),
+            "life_s": ("life", float),
+            "life_years": ("life", lambda s: s / YEAR_S),
+            "required_proof_stress_MPa": ("proof", lambda GPa: 1000 * GPa),
+            "breaks_per_km": ("breaks", float),
+            "failure_probability": ("breaks", self.case.probability),
+        }
+        values: dict[str, dict[str, Any]] = {key: dict.fromkeys(_LAWS) for key in quantities}
+        bounds: dict[str, dict[str, Any]] = {key: dict.fromkeys(_LAWS) for key in quantities}
+        for key, (unknown, convert) in quantities.items():
+            for answer in self.answers if unknown == self.case.unknown else ():
+                values[key][answer.law] = None if answer.value is None else convert(answer.value)
+                bounds[key][answer.law] = answer.bounds and sorted(map(convert, answer.bounds))
+        return {
+            "solved_for": self.case.unknown,
+            "simulated": self.evidence.simulated,
+            **values,
+            "bounds": bounds,
+            "governing_law": self.governing_law,
+            "passed": self.passed,
+            "no_answer": {a.law: a.reason for a in self.answers if a.value is None},
+            "length_km": self.case.span_km,
+            "n": self.evidence.ns[0] if self.evidence.ns else None,
+            "n_bounds": list(self.evidence.ns[1:]) or None,
+            "m": self._design.flaws.m,
+            "proof_breaks_per_km": {law: m.proof_breaks_per_km for law, m in self._solved.items()},
+            "roller_radius_mm": self._rollers_mm(),
+            "history": self._history(),
+            "after_proof": self._survivors and self._survivors.to_json(),
+            "extrapolation": self._extrapolation.to_json(),
+            "assumptions": caveats.assumptions(self.case, self._design),
+            "notes": list(self.evidence.notes),
+            "warnings": self._warnings(),
+        }
+
+    def sections(self) -> list[Section]:
+        return [
+            self._answer_section(),
+            self._given_section(),
+            self._history_section(),
+            *([self._survivors.section()] if self._survivors else []),
+            Section("How far this extrapolates", self._extrapolation.facts(self._design)),
+            Section("What it assumes", notes=caveats.assumptions(self.case, self._design)),
+        ]
+
+    def figures(self) -> "dict[str, Figure]":
+        from ...plots import lifetime as plots
+
+        case, design, value = self.case, self._design, self._values[self.governing_law]
+        laws = [
+            (answer.label, [filled_in(model, case, value) for model in answer.models])
+            for answer in self.answers
+            if answer.models
+        ]
+        footer = (
+            f"{'From simulated runs. ' if self.evidence.simulated else ''}"
+            f"{self._extrapolation.in_brief}\nAssumes one Weibull population of weak flaws, "
+            "no fatigue limit, and no damage after the proof test."
+        )
+        figures = {}
+        if self._breaks_per_km > 0:
+            figures["stress"] = plots.stress_figure(
+                [curves.stress_against_proof(*law, self._breaks_per_km) for law in laws],
+                design,
+                f"Allowable stress for {duration_text(design.service.duration_s)} and "
+                f"{self._breaks_per_km:.3g} breaks per km",
+                footer,
+            )
+        figures["probability"] = plots.probability_figure(
+            [curves.probability_against_time(*law, case) for law in laws],
+            None if case.allowed_per_km is None else case.probability(case.allowed_per_km),
+            f"Failure of {case.span_km:g} km at {stress_text(design.service.stress_GPa)}, "
+            f"proof-tested at {stress_text(design.proof.stress_GPa)}",
+            footer,
+        )
+        if self._survivors:
+            figures["strength"] = plots.survivors_figure(self._survivors, footer)
+        return figures
+
+    @property
+    def _design(self) -> Model:
+        return self._solved[self.governing_law]
+
+    @property
+    def _breaks_per_km(self) -> float:
+        return self.case.allowed_per_km or self._values[self.governing_law]
+
+    @cached_property
+    def _extrapolation(self) -> caveats.Extrapolation:
+        return caveats.Extrapolation.of(self.case, self.evidence, self._design, self._breaks_per_km)
+
+    @cached_property
+    def _survivors(self) -> Survivors | None:
+        model, unload_MPa_s = self._solved.get("power"), self.case.proof.unload_rate_MPa_s
+        if not (model and model.least_strength_GPa and unload_MPa_s):
+            return None
+        least_GPa = model.least_strength_GPa(model.proof.stress_GPa)
+        return Survivors(model, self.case.span_km, unload_MPa_s, least_GPa)
+
+    def _warnings(self) -> list[str]:
+        return [*self.evidence.warnings, *caveats.warnings(self.case, self.answers, self._solved)]
+
+    def _text(self, value: float) -> str:
+        if self.case.unknown == "life":
+            return duration_text(value)
+        if self.case.unknown == "breaks":
+            return f"{value:.3g}"
+        return stress_text(value) if value else "none needed"
+
+    def _answer_section(self) -> Section:
+        case = self.case
+        cells: dict[str, Callable[[Answer, float], str]] = {
+            _HEADINGS[case.unknown]: lambda _, value: self._text(value)
+        }
+        if any(answer.bounds for answer in self.answers):
+            cells["bounds"] = lambda a, _: " to ".join(map(self._text, a.bounds or ())) or "-"
+        if case.unknown == "stress":
+            fiber = case.fiber.to_fiber()
+            cells["or a bend radius of"] = lambda _, GPa: f"{bend_radius_mm(fiber, GPa):.4g} mm"
+        if case.unknown == "breaks":
+            heading = f"failure probability of {case.span_km:g} km"
+            cells[heading] = lambda _, breaks: f"{case.probability(breaks):.3g}"
+        cells["breaks per km in the proof test"] = lambda a, _: shown(
+            self._solved[a.law].proof_breaks_per_km, ".3g"
+        )
+        facts = [("Most cautious answer", self.headline)]
+        if self.passed is not None:
+            facts.append(("Verdict", "passed" if self.passed else "FAILED: too many breaks"))
+        notes = []
+        if "bounds" in cells:
+            notes.append("The bounds are the extremes over all corners of the inputs' bounds.")
+        simulated = " (from simulated runs)" if self.evidence.simulated else ""
+        return Section(
+            f"Service life{simulated}" + (f": {case.title}" if case.title else ""),
+            facts,
+            ("law", *cells),
+            [
+                (
+                    a.label,
+                    *("-" if a.value is None else cell(a, a.value) for cell in cells.values()),
+                )
+                for a in self.answers
+            ],
+            notes,
+            self._warnings(),
+        )
+
+    def _given_section(self) -> Section:
+        case, proof = self.case, self._design.proof
+        facts = []
+        if case.allowed_per_km is not None:
+            allowed = f"{case.allowed_per_km:.3g} per km: a failure probability of "
+            probability = case.probability(case.allowed_per_km)
+            facts.append(("Allowed breaks", f"{allowed}{probability:.3g} in {case.span_km:g} km"))
+        test = f"{stress_text(proof.stress_GPa)} for {duration_text(proof.duration_s)}"
+        if self._values[self.governing_law] or case.unknown != "proof":
+            facts.append(("Proof test", f"{test} at {proof.air}"))
+            if rollers := self._rollers_mm():
+                radii = f"{rollers['one']:.3g} mm along one line, {rollers['four']:.3g} mm"
+                facts.append(("By bending", f"roller radius {radii} for four rollers 45° apart"))
+        return Section("The case", facts, notes=self.evidence.notes)
+
+    def _rollers_mm(self) -> dict[str, float] | None:
+        fiber, stress_GPa = self.case.fiber.to_fiber(), self._design.proof.stress_GPa
+        one, four = (roller_radius_mm(fiber, stress_GPa, around) for around in (False, True))
+        return {"one": one, "four": four} if four > 0 else None
+
+    def _history(self) -> list[dict[str, Any]]:
+        before, after = (ordered_history(self.case, when) for when in ("before", "after"))
+        names = [load.name for load in before] + ["service"] + [load.name for load in after]
+        shares = {law: model.damage_shares() for law, model in self._solved.items()}
+        return [
+            {
+                "name": name or f"load {index + 1}",
+                "stress_MPa": 1000 * load.stress_GPa,
+                "duration_s": load.duration_s,
+                "temperature_C": load.air.temperature_C,
+                "humidity_percent": load.air.humidity_percent,
+                "damage_share": {law: share and share[index] for law, share in shares.items()},
+            }
+            for index, (name, load) in enumerate(zip(names, self._design.loads, strict=True))
+        ]
+
+    def _history_section(self) -> Section:
+        def share_text(share: float | None) -> str:
+            return "-" if share is None else f"{100 * share:.3g} %"
+
+        notes = []
+        if self.case.unknown != "breaks" and self.case.history and len(self._solved) > 1:
+            notes.append("Each law's shares are those at its own answer.")
+        return Section(
+            "Loads",
+            columns=("load", "stress", "time", "climate", *(f"damage, {k}" for k in self._solved)),
+            rows=[
+                (
+                    part["name"],
+                    stress_text(load.stress_GPa),
+                    duration_text(load.duration_s),
+                    str(load.air),
+                    *map(share_text, part["damage_share"].values()),
+                )
+                for part, load in zip(self._history(), self._design.loads, strict=True)
+            ],
+            notes=notes,
+        )
