@@ -1,1 +1,55 @@
-"""The application, and the Python API for scripts."""
+"""The application, and the Python API for scripts.
+
+Each name is imported when it is first used, so that the command line starts quickly.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from .connection import Connection as Connection
+    from .connection import open_rig as open_rig
+    from .errors import InputError as InputError
+    from .errors import MachineFault as MachineFault
+    from .errors import Stopped as Stopped
+    from .procedures.method import Method as Method
+    from .procedures.method_file import load_method as load_method
+    from .procedures.operator import Operator as Operator
+    from .procedures.operator import Unattended as Unattended
+    from .procedures.script import MountedSpecimen as MountedSpecimen
+    from .procedures.script import Script as Script
+    from .records.run import Run as Run
+    from .records.specimen import Specimen as Specimen
+    from .records.trace import Trace as Trace
+    from .studies.run import RunStudy as RunStudy
+    from .studies.run import open_run as open_run
+
+_MODULES = {
+    "Connection": "connection",
+    "open_rig": "connection",
+    "InputError": "errors",
+    "MachineFault": "errors",
+    "Stopped": "errors",
+    "Method": "procedures.method",
+    "load_method": "procedures.method_file",
+    "Operator": "procedures.operator",
+    "Unattended": "procedures.operator",
+    "MountedSpecimen": "procedures.script",
+    "Script": "procedures.script",
+    "Run": "records.run",
+    "Specimen": "records.specimen",
+    "Trace": "records.trace",
+    "RunStudy": "studies.run",
+    "open_run": "studies.run",
+}
+__all__ = list(_MODULES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(importlib.import_module(f".{_MODULES[name]}", __name__), name)
+
+
+def __dir__() -> list[str]:
+    return sorted(__all__)

@@ -53,13 +53,14 @@ def print_study(study: Study, as_json: bool, plot: Path | None = None) -> None:
             print(printable(f"Plot: {path}"))
 
 
-def print_sections(sections: Iterable[Section]) -> None:
+def print_sections(sections: Iterable[Section], *, stderr: bool = False) -> None:
     from rich import box
     from rich.console import Console
     from rich.table import Table
     from rich.text import Text
 
-    console = Console(highlight=False, width=None if sys.stdout.isatty() else 200)
+    stream = sys.stderr if stderr else sys.stdout
+    console = Console(file=stream, highlight=False, width=None if stream.isatty() else 200)
 
     def line(text: str, style: str = "") -> None:
         console.print(Text(printable(text), style), soft_wrap=True)

@@ -87,6 +87,7 @@ class ControlLoop:
     def move_start(self, start_mm: float) -> None:
         self._context.rig = replace(self._context.rig, start_mm=start_mm)
         self._guards = Guards(self._context)
+        self._reporter.flush(self._ticked_s, self._phase)
 
     def begin_specimen(self, least_compliance_mm_N: float, gauge_mm: float) -> None:
         """From here to `end_specimen` every sample is reported."""

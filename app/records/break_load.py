@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..control.events import Floats
 from .trace import Trace, noise_N
@@ -46,7 +47,7 @@ def locate_break(trace: Trace, declared_s: float, load_N: float) -> BreakPoint:
     return BreakPoint(break_s, level_N + slope * (break_s - float(time_s[-1])), gap_s, last_s)
 
 
-def _robust_line(time_s: Floats, force_N: Floats) -> tuple[float, float, Floats, bool]:
+def _robust_line(time_s: Floats, force_N: Floats) -> tuple[float, float, NDArray[np.bool_], bool]:
     """Slope, value at time 0, which samples lie on the line, and whether nearly all do."""
     half = len(time_s) // 2
     apart_s = time_s[half : 2 * half] - time_s[:half]
@@ -60,4 +61,4 @@ def _robust_line(time_s: Floats, force_N: Floats) -> tuple[float, float, Floats,
         slope, level_N = map(float, np.polyfit(time_s[inliers], force_N[inliers], 1))
     # A slip or a corner just before the break leaves loaded samples off the line.
     near = (distance_N > _INLIER_NOISES * scatter_N) & (force_N > _LOADED_SHARE * level_N)
-    return slope, level_N, inliers, np.count_nonzero(near) <= 2
+    return slope, level_N, inliers, bool(np.count_nonzero(near) <= 2)

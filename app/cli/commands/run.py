@@ -1,0 +1,133 @@
+"""`fiberpull run`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from ...errors import InputError, MachineFault, Stopped
+from .. import status
+from ..output import JsonOption, print_json, print_sections, printable, tell
+
+if TYPE_CHECKING:
+    from ...records.run import Run
+    from ...rig import RigConfig
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(run)
+
+
+def run(
+    method: Annotated[
+        Path | None, typer.Argument(help="A method file. Left out: the standard tensile test.")
+    ] = None,
+    rig: Annotated[Path | None, typer.Option(help="A rig file. Left out: the simulator.")] = None,
+    out: Annotated[
+        Path | None, typer.Option(help="The new run file. Left out: one in runs/.")
+    ] = None,
+    seed: Annotated[
+        int | None, typer.Option(min=0, help="For the order of specimens, and the simulator.")
+    ] = None,
+    yes: Annotated[
+        bool, typer.Option("--yes", "-y", help="Answer the operator's prompts.")
+    ] = False,
+    resume: Annotated[Path | None, typer.Option(help="Go on with this run file.")] = None,
+    dry_run: Annotated[
+        bool,
+        typer.Option("--dry-run", help="Check the method against the rig, and list its steps."),
+    ] = False,
+    speed: Annotated[
+        float | None, typer.Option(help="Slow the simulator to this many times real time.")
+    ] = None,
+    sample: Annotated[str | None, typer.Option(help="In place of the method's sample.")] = None,
+    operator: Annotated[str, typer.Option(help="Who runs it. Left out: your login name.")] = "",
+    notes: Annotated[str, typer.Option(help="For the report.")] = "",
+    as_json: JsonOption = False,
+) -> None:
+    """Run a test."""
+    from ...connection import open_rig
+    from ...procedures.method_file import load_method
+    from ...procedures.operator import Unattended
+    from ...records.run_file import read_run
+    from ...records.run_writer import check_new_path
+    from ..live_display import LiveDisplay
+    from ..terminal_operator import TerminalOperator
+
+    earlier = read_run(resume) if resume else None
+    if earlier and (method or out or sample or notes or seed not in (None, earlier.seed)):
+        raise InputError("--resume takes the method, file, sample, notes and seed from the run")
+    chosen = earlier.method if earlier else load_method(method)
+    if sample is not None:
+        chosen = chosen.model_copy(update={"sample": sample})
+    if out is not None and not dry_run:
+        check_new_path(out)
+    config = _rig_config(rig, earlier, speed)
+    display = LiveDisplay()
+    terminal = TerminalOperator(
+        simulated=config.simulation is not None, pause_display=display.paused
+    )
+    answers = Unattended() if yes else terminal
+    with open_rig(config, operator=answers, observer=display.on_progress) as connection:
+        plan = connection.plan(chosen)
+        if dry_run:
+            print_json(plan.to_json()) if as_json else print_sections(plan.sections())
+            return
+        print_sections([plan.summary()], stderr=True)
+        connection.machine.listen(display.on_machine)
+        ending: MachineFault | Stopped | None = None
+        try:
+            with display:
+                if earlier:
+                    connection.resume(earlier.path, operator_name=operator)
+                else:
+                    connection.run(chosen, out, seed=seed, operator_name=operator, notes=notes)
+        except (MachineFault, Stopped) as error:
+            ending = error
+        except KeyboardInterrupt:
+            ending = Stopped("interrupted by Ctrl-C")
+    passed = _report(display.run.path, as_json, plots=ending is None) if display.run else None
+    if ending is not None:
+        if display.run:
+            tell(f'To go on: fiberpull run --resume "{display.run.path}"')
+        raise ending
+    if passed is False:
+        raise typer.Exit(status.LIMIT_MISSED)
+
+
+def _rig_config(path: Path | None, earlier: "Run | None", speed: float | None) -> "RigConfig":
+    from ...rig import load_rig, rig_from_table
+
+    config = (
+        rig_from_table(earlier.rig, str(earlier.path)) if earlier and not path else load_rig(path)
+    )
+    if speed is None:
+        return config
+    if config.simulation is None or not 0 < speed < 1e9:
+        raise InputError("--speed is for the simulator alone, and must be above zero")
+    return config.at_speed(speed)
+
+
+def _report(path: Path, as_json: bool, *, plots: bool) -> bool | None:
+    """From the file, so that what is shown is what was kept."""
+    from ...connection import unused_path
+    from ...plots.figure import save_figure
+    from ...studies.run import open_run
+
+    study = open_run(path)
+    places = [f"Run file: {path}"]
+    for name, figure in (study.figures() if plots else {}).items():
+        plot = unused_path(path.with_name(f"{path.stem}-{name}.png"))
+        try:
+            save_figure(figure, plot)
+            places.append(f"Plot: {plot}")
+        except InputError as error:
+            tell(f"Warning: {error}")
+    if as_json:
+        print_json(study.to_json())
+        tell("\n".join(places))
+    else:
+        print()
+        print_sections(study.sections())
+        print(printable("\n".join(places)))
+    return study.passed

@@ -1,0 +1,223 @@
+"""A connected rig: the one door through which the command line, the window and scripts test."""
+
+import contextlib
+import secrets
+from collections.abc import Iterator
+from dataclasses import replace
+from datetime import datetime
+from pathlib import Path
+from typing import Self
+
+from ..drivers.clock import WallClock
+from ..drivers.errors import DriverError
+from ..hw_sim.devices import SimChamber
+from .control.chamber_watch import ChamberWatch
+from .control.loop import ControlLoop
+from .control.machine import LocalMachine, Machine
+from .control.remote import RemoteMachine
+from .control.steps import Move, Zero
+from .errors import InputError, MachineFault, Stopped
+from .procedures.environment import check_chamber
+from .procedures.method import Method
+from .procedures.method_file import MethodSource, load_method
+from .procedures.operator import Operator, Unattended
+from .procedures.plan import Plan, plan_for
+from .procedures.progress import Observer
+from .procedures.runner import carry_out
+from .procedures.script import Script
+from .procedures.session import Session
+from .records.entries import SUFFIX
+from .records.run import Run
+from .records.run_writer import RunWriter
+from .rig import RigConfig, load_rig
+from .studies.run import RunStudy
+
+_JOG_SPEED_MM_S = 2.0
+
+
+def open_rig(
+    rig: RigConfig | Path | str | None = None,
+    *,
+    operator: Operator | None = None,
+    observer: Observer | None = None,
+) -> "Connection":
+    """Connect to a rig file's instruments, or with none to the simulator. Nothing moves.
+
+    `operator` answers the prompts: by default nobody on a simulated rig, else the terminal.
+    """
+    config = rig if isinstance(rig, RigConfig) else load_rig(rig)
+    if operator is None and not config.simulated:
+        from .cli.terminal_operator import TerminalOperator
+
+        operator = TerminalOperator()
+    return Connection(config, operator or Unattended(), observer or (lambda _: None))
+
+
+def new_run_path(kind: str, folder: Path = Path("runs")) -> Path:
+    return unused_path(folder / f"{datetime.now():%Y-%m-%d-%H%M%S}-{kind}{SUFFIX}")
+
+
+def unused_path(path: Path) -> Path:
+    candidate, number = path, 1
+    while candidate.exists():
+        number += 1
+        candidate = path.with_stem(f"{path.stem}-{number}")
+    return candidate
+
+
+class Connection:
+    """One thread at a time may use it; `stop` may be called from any."""
+
+    def __init__(self, config: RigConfig, operator: Operator, observer: Observer) -> None:
+        self.config, self.operator, self.observer = config, operator, observer
+        self.writer: RunWriter | None = None
+        """Of the run under way."""
+        simulation = config.simulation
+        virtual = simulation is not None and simulation.speed is None
+        self.wait_slice_s = 30.0 if virtual else 0.5 * ((simulation and simulation.speed) or 1.0)
+        with contextlib.ExitStack() as opened:
+            self.machine: Machine = LocalMachine(config) if virtual else RemoteMachine(config)
+            opened.callback(self.machine.close)
+            try:
+                chamber = (
+                    config.connect("chamber", WallClock())
+                    if simulation is None
+                    else SimChamber(simulation.chamber, lambda: self.machine.status.time_s)
+                )
+            except DriverError as error:
+                raise MachineFault(error.cause, error.advice) from error
+            opened.callback(chamber.close)
+            on_a_wire = simulation is None and chamber.info.controls_climate
+            self.chamber = ChamberWatch(chamber, self.machine, on_a_wire=on_a_wire)
+            opened.pop_all()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def plan(self, method: MethodSource = None) -> Plan:
+        """Check a method against this rig, and say what it will do. Nothing moves."""
+        return plan_for(load_method(method), self.config, self.machine.info, self.chamber.climate)
+
+    def run(
+        self,
+        method: MethodSource = None,
+        out: Path | str | None = None,
+        *,
+        seed: int | None = None,
+        operator_name: str = "",
+        notes: str = "",
+    ) -> RunStudy:
+        """Run a method into a new file. On `MachineFault` or `Stopped` the file keeps the data."""
+        plan = self.plan(method)
+        parts = [part.method for part in plan.parts]
+        writer = self._new_run(plan.method, parts, "method", out, seed, operator_name, notes)
+        with self._session(writer) as session:
+            carry_out(plan, session)
+        return RunStudy(writer.run)
+
+    def resume(self, path: Path | str, *, operator_name: str = "") -> RunStudy:
+        """Go on with an interrupted run, or make up for specimens excluded from a finished one."""
+        with RunWriter(path, operator_name) as writer:
+            run = writer.run
+            if run.source != "method":
+                raise InputError(
+                    f"{path}: only a run of a method can be resumed, not this {run.source}"
+                )
+            if run.simulated != self.config.simulated:
+                raise InputError(f"{path}: simulated and real specimens cannot share a run")
+            plan = self.plan(run.method)
+            self._take_start_from(run)
+            with self._session(writer) as session:
+                carry_out(plan, session)
+        return RunStudy(run)
+
+    @contextlib.contextmanager
+    def script(
+        self,
+        out: Path | str | None = None,
+        method: MethodSource = None,
+        *,
+        seed: int | None = None,
+        operator_name: str = "",
+        notes: str = "",
+    ) -> Iterator[Script]:
+        """A run whose steps the block gives. `method` has its sample, fibre, climate and limits."""
+        base = load_method(method)
+        if base.kind not in ("tensile", "sequence") or base.steps:
+            raise InputError("a script's method has no steps and no kind; `run` runs whole methods")
+        base = base.model_copy(update={"kind": "sequence"})
+        writer = self._new_run(base, [base], "script", out, seed, operator_name, notes)
+        with self._session(writer) as session:
+            session.environment.prepare(base.environment, 0)
+            yield Script(session)
+
+    def jog(self, by_mm: float, speed_mm_s: float = _JOG_SPEED_MM_S) -> None:
+        """Move under the limits of force and travel."""
+        self.machine.run([Move(by_mm=by_mm, speed_mm_s=speed_mm_s)])
+
+    def go_to_start(self) -> None:
+        self.machine.run([Move(to_mm=0.0)])
+
+    def tare(self) -> None:
+        self.machine.run([Zero()])
+
+    def stop(self) -> None:
+        """Stop the stage. Whatever is under way raises `Stopped`, and so does all until `reset`."""
+        self.machine.halt(Stopped("the operator stopped the test"))
+
+    def reset(self) -> None:
+        """Acknowledge a stop. After a fault, close and connect again. Nothing moves."""
+        self.machine.reset()
+
+    def close(self) -> None:
+        self.machine.close()
+        self.chamber.close()
+
+    def _new_run(
+        self,
+        method: Method,
+        parts: list[Method],
+        source: str,
+        out: Path | str | None,
+        seed: int | None,
+        operator_name: str,
+        notes: str,
+    ) -> RunWriter:
+        if seed is not None and seed < 0:
+            raise InputError(f"the seed must be 0 or more, not {seed}")
+        self.machine.raise_if_halted()
+        attended = not isinstance(self.operator, Unattended)
+        for part in parts:
+            check_chamber(self.chamber.chamber, part.environment, attended=attended)
+        return RunWriter.create(
+            out or new_run_path(method.kind),
+            method,
+            parts,
+            source=source,
+            simulated=self.config.simulated,
+            operator=operator_name,
+            notes=notes,
+            seed=secrets.randbelow(1_000_000) if seed is None else seed,
+            rig=self.config.to_table(),
+        )
+
+    @contextlib.contextmanager
+    def _session(self, writer: RunWriter) -> Iterator[Session]:
+        self.writer = writer
+        try:
+            with Session(self, writer, self.operator, self.observer).running() as session:
+                yield session
+        finally:
+            self.writer = None
+
+    def _take_start_from(self, run: Run) -> None:
+        """An interruption leaves the stage out along its travel, which is no place to start."""
+        if self.config.machine.start_mm is not None or not run.connections:
+            return
+        info, start_mm = self.machine.info, run.connections[-1]["start_mm"]
+        if 0 < info.start_mm - start_mm <= info.limits.travel_mm:
+            self.machine.in_loop(ControlLoop.move_start, start_mm)
+            self.machine.info = replace(info, start_mm=start_mm)

@@ -1,0 +1,121 @@
+"""One specimen in the machine, from its mounting to its record."""
+
+import contextlib
+from collections.abc import Sequence
+from dataclasses import replace
+
+from ...drivers.interfaces import Climate
+from ...hw_sim.world import World
+from ..control.events import ClimateRead, Event, Outcome
+from ..control.loop import ControlLoop
+from ..control.machine import Machine
+from ..control.steps import Ramp, Step
+from ..errors import MachineFault
+from ..records.measure import measured
+from ..records.recorder import Recorder
+from ..records.run_writer import RunWriter
+from ..records.specimen import INTERRUPTED, Specimen
+from .environment import Environment, shown_climate
+from .judgement import judged
+from .loading import Loading
+from .method import Method
+
+
+class Pull:
+    def __init__(
+        self,
+        specimen: Specimen,
+        method: Method,
+        machine: Machine,
+        writer: RunWriter,
+        recorder: Recorder,
+        environment: Environment,
+    ) -> None:
+        self.specimen = specimen
+        """Its results are there once the pull has ended."""
+        self.method = method
+        self.broke = False
+        self._fiber = method.fiber.to_fiber()
+        self._machine, self._writer = machine, writer
+        self._recorder, self._environment = recorder, environment
+        self._started = False
+        self._climate_sums = [0.0, 0.0, 0]
+        self._outside: Climate | None = None
+
+    def begin(self, climate: Climate | None) -> float:
+        """Returns the time of mounting."""
+        machine, fiber, number = self._machine, self._fiber, self.specimen.number
+        machine.in_world(World.mount, self._writer.run.seed or 0, number, fiber)
+        now_s = machine.status.time_s
+        self._recorder.begin(number, now_s)
+        if climate is not None:
+            self._on_event(ClimateRead(now_s, climate))
+        machine.listen(self._on_event)
+        machine.in_loop(
+            ControlLoop.begin_specimen, fiber.compliance_mm_N, 1000 * fiber.gauge_length_m
+        )
+        return now_s
+
+    def run(self, steps: Sequence[Step]) -> None:
+        """The first steps are preceded by the zero check and the take-up."""
+        if self.broke or not steps:
+            return
+        if not self._started:
+            ramps_hz = (step.pace.sample_hz for step in steps if isinstance(step, Ramp))
+            steps = [*Loading(self.method).start(max(ramps_hz, default=0.0)), *steps]
+            self._started = True
+        self.broke = self._machine.run(steps).broke
+
+    def finish(self) -> Specimen:
+        if not self.broke:  # it may have broken while the stage stood between steps
+            self._machine.run([])
+        outcome = self._end()
+        self.broke = outcome.broke
+        self.specimen = judged(self._measured(), outcome, self._fiber)
+        return self.specimen
+
+    def abandon(self, error: BaseException) -> None:
+        """A loaded fibre is damaged, so it is recorded as interrupted and never pulled again."""
+        with contextlib.suppress(Exception):  # the rig or the disk may be what has failed
+            self._end()
+        with contextlib.suppress(Exception):
+            reason = str(getattr(error, "cause", error)) or "interrupted"
+            specimen = replace(self._measured(), status=INTERRUPTED, reason=reason)
+            self._writer.add_result(specimen)
+
+    def _end(self) -> Outcome:
+        try:
+            return self._machine.in_loop(ControlLoop.end_specimen)
+        finally:
+            self._machine.unlisten(self._on_event)
+            self._recorder.end()
+
+    def _measured(self) -> Specimen:
+        trace = self._writer.trace(self.specimen.number)
+        specimen = measured(self.specimen, trace, self._fiber, self.method.fiber.expected_n)
+        flags = [notice.rstrip(".").lower() for notice in self._recorder.notices[:3]]
+        if self._outside is not None:
+            flags.append(f"the climate left its bands: {shown_climate(self._outside)}")
+        temperatures_C, humidities, count = self._climate_sums
+        truth = None
+        with contextlib.suppress(MachineFault):
+            truth = self._machine.in_world(World.truth)
+        return replace(
+            specimen,
+            temperature_C=temperatures_C / count if count else None,
+            humidity_percent=humidities / count if count else None,
+            flags=tuple(flags),
+            truth=truth,
+        )
+
+    def _on_event(self, event: Event) -> None:
+        if isinstance(event, ClimateRead):
+            climate, (temperatures_C, humidities, count) = event.climate, self._climate_sums
+            self._climate_sums = [
+                temperatures_C + climate.temperature_C,
+                humidities + climate.humidity_percent,
+                count + 1,
+            ]
+            environment = self._environment
+            if not (self._outside or environment.changing or environment.within_bands(climate)):
+                self._outside = climate

@@ -1,0 +1,110 @@
+"""Carries out a plan, from its beginning or from where its run was interrupted."""
+
+from itertools import groupby, takewhile
+
+from ..control.steps import Wait
+from ..records.specimen import UNCONFIRMED, Specimen
+from .builtin import Series
+from .environment import climate_of, waiting_s
+from .forecast import HANDLING_S
+from .method import SequenceStep
+from .plan import PartPlan, Plan
+from .progress import SpecimenDue
+from .pull import Pull
+from .schedule import check_replacements, has_failed, next_series, valid_counts
+from .session import Session
+
+_RECENT_SPECIMENS = 40
+
+
+def carry_out(plan: Plan, session: Session) -> None:
+    run = session.writer.run
+    for specimen in list(run.specimens):
+        if specimen.status == UNCONFIRMED:
+            session.confirm(specimen)
+    reached_part = run.specimens[-1].part if run.specimens else -1
+    session.environment.table = plan.method.environment
+    session.environment.wanted = plan.method.environment.climate
+    part = 0
+    for index, item in enumerate(plan.items):
+        if isinstance(item, PartPlan):
+            _run_part(plan, part, session)
+            part += 1
+        elif part > reached_part:
+            do_step(item, session, f"step {index + 1}")
+
+
+def do_step(step: SequenceStep, session: Session, name: str, pull: Pull | None = None) -> None:
+    """A prompt, or a change of climate. A mounted specimen is watched meanwhile."""
+    if step.do == "prompt":
+        session.prompt(step.text or "")
+        return
+    wait = None if pull is None else lambda duration_s: session.machine.run([Wait(duration_s)])
+    environment = session.environment
+    environment.go_to(climate_of(step, environment.wanted), wait)
+    if step.time_s:
+        environment.dwell(f"conditioning {name}", environment.wanted, step.time_s, wait)
+
+
+def _run_part(plan: Plan, part: int, session: Session) -> None:
+    run, own = session.writer.run, plan.parts[part]
+    method, failed = own.method, list[Specimen]()
+    climate = method.environment.climate
+    for step in _before_mounting(own.series[0]):
+        climate = climate_of(step, climate)
+    prepared = False
+    while series := next_series(method, own.series, run.specimens_of(part), (run.seed or 0, part)):
+        check_replacements(method, len(own.series), failed)
+        if not prepared:
+            session.environment.prepare(method.environment, part, climate)
+            prepared = True
+        session.environment.go_to(climate)
+        specimen = _run_specimen(session, series, _due(plan, part, series, session))
+        if has_failed(specimen):
+            failed.append(specimen)
+
+
+def _run_specimen(session: Session, series: Series, due: SpecimenDue) -> Specimen:
+    before = _before_mounting(series)
+    for index, step in enumerate(before):
+        do_step(step, session, f"{due.part} step {index + 1}")
+    with session.specimen(due, series.group) as pull:
+        rest = enumerate(series.actions[len(before) :])
+        # Steps that follow each other go to the loop together, and so run with no gap.
+        for _, batch in groupby(rest, lambda pair: isinstance(pair[1], SequenceStep)):
+            actions = list(batch)
+            pull.run([action for _, action in actions if not isinstance(action, SequenceStep)])
+            for index, action in actions:
+                if isinstance(action, SequenceStep) and (action.do == "prompt" or not pull.broke):
+                    do_step(action, session, f"of specimen {due.number}, step {index + 1}", pull)
+    return pull.specimen
+
+
+def _before_mounting(series: Series) -> list[SequenceStep]:
+    leading = takewhile(lambda action: isinstance(action, SequenceStep), series.actions)
+    return [action for action in leading if isinstance(action, SequenceStep)]
+
+
+def _due(plan: Plan, part: int, series: Series, session: Session) -> SpecimenDue:
+    run = session.writer.run
+    done, total, remaining_s = 0, 0, 0.0
+    for index, own in enumerate(plan.parts):
+        specimens = run.specimens_of(index)
+        counts = valid_counts(own.series, specimens)
+        each = max(own.specimens_each, min(counts) + (index == part))
+        done += sum(counts)
+        if index < part:
+            total += sum(counts)
+            continue
+        for one, count, expected_s in zip(own.series, counts, own.specimen_s, strict=True):
+            recent = [
+                s for s in specimens[-_RECENT_SPECIMENS:] if s.series == one.label and s.valid
+            ]
+            times_s = [s.time_to_break_s + HANDLING_S for s in recent if s.time_to_break_s]
+            if times_s and len(times_s) == len(recent):
+                expected_s = sum(times_s) / len(times_s)
+            total += max(each, count)
+            remaining_s += max(each - count, 0) * expected_s
+        if index > part:
+            remaining_s += waiting_s(own.method.environment)
+    return SpecimenDue(len(run.specimens) + 1, part, series.label, done, total, remaining_s)

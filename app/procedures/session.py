@@ -1,0 +1,119 @@
+"""A run in progress: the rig, the file, the operator and the climate, held together."""
+
+import contextlib
+from collections.abc import Iterator
+from dataclasses import asdict
+from typing import TYPE_CHECKING
+
+from ...drivers.errors import Fault
+from ..control.steps import Move
+from ..errors import Stopped
+from ..records.recorder import Recorder
+from ..records.run import COMPLETE, FAULT, STOPPED
+from ..records.run_writer import RunWriter, timestamp
+from ..records.specimen import UNCONFIRMED, Specimen
+from .environment import Environment
+from .judgement import confirmed
+from .operator import Operator
+from .progress import Observer, RunOpened, SpecimenDue, SpecimenFinished, SpecimenMounted
+from .pull import Pull
+
+if TYPE_CHECKING:
+    from ..connection import Connection
+
+_AT_THE_START_MM = 0.05
+
+
+class Session:
+    def __init__(
+        self, rig: "Connection", writer: RunWriter, operator: Operator, observer: Observer
+    ) -> None:
+        self.rig, self.writer = rig, writer
+        self.operator, self.observer = operator, observer
+        self.machine = machine = rig.machine
+        self.environment = Environment(
+            rig.chamber, machine, writer, operator, observer, rig.wait_slice_s
+        )
+        self._recorder = Recorder(writer, machine.status.time_s)
+
+    @contextlib.contextmanager
+    def running(self) -> Iterator["Session"]:
+        """Whatever ends the block, the stage stops first, and then the file says how it ended."""
+        writer, machine = self.writer, self.machine
+        self.observer(RunOpened(writer.run))
+        machine.listen(self._recorder)
+        try:
+            writer.record("connection", self._connection())
+            again = len(writer.run.connections) > 1
+            writer.log("resumed" if again else "started", writer.run.method.name)
+            if self.rig.chamber.climate is not None:
+                machine.tell_climate(self.rig.chamber.climate)
+            yield self
+            writer.end(COMPLETE)
+        except BaseException as error:
+            self._halt(error)
+            stopped = isinstance(error, Stopped | KeyboardInterrupt)
+            with contextlib.suppress(Exception):  # the disk may be what has failed
+                writer.end(STOPPED if stopped else FAULT, str(error) or "interrupted")
+            raise
+        finally:
+            machine.unlisten(self._recorder)
+            writer.close()
+
+    @contextlib.contextmanager
+    def specimen(self, due: SpecimenDue, group: str | None = None) -> Iterator[Pull]:
+        writer, machine = self.writer, self.machine
+        if abs(machine.status.position_mm) > _AT_THE_START_MM:
+            self.operator.acknowledge("Take any fibre out. The stage will return to its start.")
+            machine.run([Move(to_mm=0.0)])
+        self.environment.await_bands()
+        self.observer(due)
+        self.operator.mount(due.number)
+        self.environment.await_bands()  # the door may have been open for long
+        machine.raise_if_halted()
+        specimen = writer.mount(due.part, due.series, group)
+        method = writer.run.methods[due.part]
+        pull = Pull(specimen, method, machine, writer, self._recorder, self.environment)
+        try:
+            self.observer(SpecimenMounted(specimen.number, pull.begin(self.rig.chamber.climate)))
+            yield pull
+            specimen = pull.finish()
+        except BaseException as error:
+            self._halt(error)
+            pull.abandon(error)
+            raise
+        writer.add_result(specimen)
+        pull.specimen = self.confirm(specimen)
+        machine.run([Move(to_mm=0.0)])
+
+    def confirm(self, specimen: Specimen) -> Specimen:
+        """Ask where it broke, if that is still open."""
+        if specimen.status == UNCONFIRMED:
+            place = self.operator.confirm_break(specimen)
+            self.writer.set_status(specimen.number, *confirmed(specimen, place))
+        specimen = self.writer.run.specimen(specimen.number)
+        self.observer(SpecimenFinished(specimen))
+        return specimen
+
+    def prompt(self, text: str) -> None:
+        self.operator.acknowledge(text)
+        self.writer.log("prompt", text)
+
+    def _halt(self, error: BaseException) -> None:
+        self.machine.halt(
+            error if isinstance(error, Fault) else Stopped(str(error) or "interrupted")
+        )
+
+    def _connection(self) -> dict[str, object]:
+        info, config = self.machine.info, self.rig.config
+        return {
+            "at": timestamp(),
+            "stage": asdict(info.stage),
+            "load_cell": asdict(info.load_cell),
+            "chamber": asdict(self.rig.chamber.chamber.info),
+            "limits": asdict(info.limits),
+            "start_mm": info.start_mm,
+            "capstan": config.capstan,
+            "capstan_diameter_mm": config.capstan_diameter_mm,
+            "grip": config.machine.grip,
+        }
