@@ -1,0 +1,1 @@
+"""The pytest plugin: simulated and emulated rigs for other people's tests."""

@@ -1,0 +1,88 @@
+"""Makes a rig file a test file for pytest: one test for each check of each instrument."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import pytest
+
+from ...drivers.clock import Clock, VirtualClock, WallClock
+from ...drivers.contract import Check, ContractError, checks_for
+from ...drivers.errors import Fault
+from ...drivers.registry import ROLES
+from ...hw_sim.devices import SimChamber, SimLoadCell, SimStage
+from ...hw_sim.world import World
+from ..errors import InputError
+from ..rig import RigConfig, load_rig
+
+
+class ContractSuite:
+    def __init__(self, config: pytest.Config, rig: str) -> None:
+        self._path = (config.invocation_params.dir / rig).resolve()
+        if config.getoption("numprocesses", None):
+            raise pytest.UsageError("--fiberpull-rig: a port has one client at a time; use -n 0")
+        try:
+            self._rig = load_rig(self._path)
+        except InputError as error:
+            raise pytest.UsageError(str(error)) from None
+        asked_for = config.args if config.args_source is pytest.Config.ArgsSource.ARGS else []
+        config.args = [*asked_for, str(self._path)]
+
+    def pytest_collect_file(self, file_path: Path, parent: pytest.Collector) -> pytest.File | None:
+        if file_path != self._path:
+            return None
+        return _RigFile.from_parent(parent, path=file_path, rig=self._rig)
+
+
+class _RigFile(pytest.File):
+    def __init__(self, *, rig: RigConfig, **node: Any) -> None:
+        super().__init__(**node)
+        self._rig = rig
+
+    def collect(self) -> Iterator[pytest.Collector]:
+        for role in ROLES:
+            yield _Instrument.from_parent(self, name=role, rig=self._rig)
+
+
+class _Instrument(pytest.Collector):
+    """Connected once for all of its checks."""
+
+    def __init__(self, *, rig: RigConfig, **node: Any) -> None:
+        super().__init__(**node)
+        self._rig = rig
+
+    def collect(self) -> Iterator[pytest.Item]:
+        for check in checks_for(self.name, self.config.getoption("fiberpull_move")):
+            yield _CheckItem.from_parent(self, name=check.__name__, check=check, instrument=self)
+
+    def setup(self) -> None:
+        try:
+            self.driver, self.clock = _connect(self._rig, self.name)
+        except Fault as fault:
+            raise pytest.fail.Exception(str(fault), pytrace=False) from None
+        self.addfinalizer(self.driver.close)
+
+
+class _CheckItem(pytest.Item):
+    def __init__(self, *, check: Check, instrument: _Instrument, **node: Any) -> None:
+        super().__init__(**node)
+        self._check, self._instrument = check, instrument
+
+    def runtest(self) -> None:
+        try:
+            self._check(self._instrument.driver, self._instrument.clock)
+        except (ContractError, Fault) as error:
+            raise pytest.fail.Exception(str(error), pytrace=False) from None
+
+    def reportinfo(self) -> tuple[Path, None, str]:
+        return self.path, None, self.name.replace("_", " ")
+
+
+def _connect(rig: RigConfig, role: str) -> tuple[Any, Clock]:
+    simulation = rig.simulation
+    clock: Clock = WallClock() if simulation is None else VirtualClock()
+    if simulation is None:
+        return rig.connect(role, clock), clock
+    if role == "chamber":
+        return SimChamber(simulation.chamber, clock.now_s), clock
+    return (SimStage if role == "stage" else SimLoadCell)(World(simulation, clock)), clock

@@ -1,0 +1,1 @@
+"""Byte-level emulators of the instruments, all coupled to one simulated fibre and machine."""

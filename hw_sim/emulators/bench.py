@@ -1,0 +1,134 @@
+"""The instruments, their wires and the one machine that they share, with an operator at hand."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from ...drivers.clock import VirtualClock
+from ..world import World
+from .chamber import ChamberDevice
+from .faults import WIRE_FAULTS, Injection
+from .setup import Setup
+from .watlow import WatlowF4T
+from .wire import Wire
+
+_TICK_S = 0.01
+_AT_START_MM = 0.1
+_SWITCH_AHEAD_MM = 0.01
+
+
+@dataclass(frozen=True)
+class Record:
+    """What really happened. Times are the bench's, which a server keeps at `perf_counter`."""
+
+    time_s: float
+    position_mm: float
+    force_N: float
+    moved_s: float | None
+    """When the stage last moved; up to 10 ms late, never early."""
+    struck_s: float | None
+    """When the last injected fault struck."""
+    fibers: tuple[dict[str, Any], ...]
+    """The true values of each fibre that has been loaded, such as `break_load_N`."""
+
+
+class Bench:
+    """It lives on its own clock, and knows nothing of sockets. Not thread-safe."""
+
+    def __init__(
+        self, setup: Setup, start_s: float = 0.0, tell: Callable[[str], None] = lambda text: None
+    ) -> None:
+        self.setup = setup
+        self.tell = tell
+        self.clock = VirtualClock(start_s)
+        self.world = World(setup.world_settings(), self.clock)
+        devices = setup.devices(self.world)
+        self.wires = {role: Wire(device, setup.seed) for role, device in devices.items()}
+        self._tick_s = start_s
+        self._pending: list[Injection] = []
+        self._removed: list[dict[str, Any]] = []
+        self._moved_s: float | None = None
+        self._struck_s: float | None = None
+        self._seen = (0.0, 0.0)
+        self._told_break = False
+        self._mount()
+
+    @property
+    def due_s(self) -> float:
+        """When something happens next."""
+        return min(self._tick_s, *(wire.device_due_s for wire in self.wires.values()))
+
+    def run_until(self, time_s: float) -> None:
+        """Each event happens at its own time, however late this is called."""
+        while (due_s := self.due_s) <= time_s:
+            self.clock.sleep_until(due_s)
+            now_s = self.world.advance()
+            ticks = now_s >= self._tick_s
+            for wire in self.wires.values():
+                if ticks or wire.device_due_s <= now_s:
+                    wire.advance(now_s)
+            if ticks:
+                self._tick_s = now_s + _TICK_S
+                self._watch(now_s)
+        self.clock.sleep_until(time_s)
+
+    def inject(self, fault: Injection) -> None:
+        wire = self.wires.get(fault.role)
+        if wire is None:
+            raise ValueError("a manual chamber has no faults")
+        if fault.kind == "alarm" and isinstance(wire.device, WatlowF4T):
+            raise ValueError("no alarm register of the F4T is known; use the F4")
+        self._pending.append(fault)
+
+    def record(self) -> Record:
+        world = self.world
+        position_mm = world.true_position_mm()
+        mounted = [truth] if (truth := world.truth()) and truth["peak_load_N"] else []
+        return Record(
+            self.clock.now_s(),
+            position_mm,
+            world.force_N,
+            self._moved_s,
+            self._struck_s,
+            (*self._removed, *mounted),
+        )
+
+    def _watch(self, now_s: float) -> None:
+        world, motor, specimen = self.world, self.world.motor, self.world.specimen
+        seen = (motor.position_mm, motor.velocity_mm_s)
+        if motor.velocity_mm_s or seen != self._seen:
+            self._moved_s, self._seen = now_s, seen
+        for fault in [fault for fault in self._pending if world.force_N >= fault.at_N]:
+            self._pending.remove(fault)
+            self._struck_s = now_s
+            self._strike(fault)
+        if specimen is None:
+            return
+        if specimen.broke and not self._told_break:
+            self._told_break = True
+            load = f"{specimen.broke.force_N:.3f} N ({specimen.broke.stress_GPa:.4f} GPa)"
+            self.tell(f"Fibre {len(self._removed) + 1} broke at {load}.")
+        if specimen.peak_force_N and not world.force_N and motor.position_mm < _AT_START_MM:
+            self._removed.append(specimen.truth())
+            self._mount()
+            self.tell(f"Fibre {len(self._removed) + 1} is mounted.")
+
+    def _mount(self) -> None:
+        self._told_break = False
+        self.world.mount(self.setup.seed, len(self._removed) + 1, self.setup.fiber)
+
+    def _strike(self, fault: Injection) -> None:
+        wire, motor = self.wires[fault.role], self.world.motor
+        self.tell(f"Fault injected: {fault.role} {fault.kind}.")
+        if fault.kind in WIRE_FAULTS:
+            wire.spoil(fault)
+        elif fault.kind == "restart":
+            wire.device.restart()
+        elif fault.kind == "stall":
+            motor.stalled = True
+        elif fault.kind == "limit-switch":
+            motor.forward_switch_mm = motor.position_mm + _SWITCH_AHEAD_MM
+        elif isinstance(wire.device, ChamberDevice):
+            wire.device.alarm = True
+        else:
+            self.world.sensor.fault = fault.kind + ("" if fault.kind == "overload" else " cell")
