@@ -22,6 +22,11 @@ def draw(rng: np.random.Generator, count: int, truth: WeibullFit = TRUTH) -> np.
     return truth.s0 * flaws ** (1 / truth.m)
 
 
+def draw_long(rng: np.random.Generator, count: int) -> np.ndarray:
+    """Of specimens twenty times as long."""
+    return draw(rng, count * 20).reshape(count, 20).min(axis=1)
+
+
 def stopped_at(strengths: np.ndarray, survivors: float) -> Sample:
     limit = TRUTH.percentile(1 - survivors)
     return Sample(np.minimum(strengths, limit), strengths > limit)
@@ -54,9 +59,15 @@ def ratios(rng: np.random.Generator, count: int) -> dict[str, bool]:
     }
 
 
+def prediction(rng: np.random.Generator, count: int) -> dict[str, bool]:
+    scaling = weibull.fit_lengths([draw(rng, count), draw_long(rng, count)], [1, 20])
+    low, high = scaling.percentile_bounds(0.5, 1000)
+    return {"median": low < TRUTH.percentile(1 - 0.5 ** (1 / 1000)) < high}
+
+
 def alarms(rng: np.random.Generator, count: int) -> dict[str, bool]:
     strengths = draw(rng, count)
-    long = draw(rng, count * 20).reshape(count, 20).min(axis=1)
+    long = draw_long(rng, count)
     return {
         "outliers": weibull.find_outliers(strengths).any(),
         "outliers, rounded to 0.05 GPa": weibull.find_outliers(np.round(strengths * 20) / 20).any(),
@@ -84,6 +95,7 @@ TRIALS: dict[str, tuple[Trial, float]] = {
     "coverage, 50 % censored": (lambda rng, n: covers(stopped_at(draw(rng, n), 0.5)), 1),
     "coverage, weakest 20 % proof tested away": (proof_tested, 0.5),
     "coverage of ratios": (ratios, 0.5),
+    "coverage at 1 km, from 1 m and 20 m": (prediction, 0.5),
     "false alarms": (alarms, 1),
     "false alarms of the slow tests": (slow_alarms, 0.1),
 }

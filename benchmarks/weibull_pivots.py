@@ -1,4 +1,7 @@
-"""Print the rows of the table in analysis/weibull/pivots.py: `python -m benchmarks.weibull_pivots`."""
+"""Print the rows of the table in analysis/weibull/pivots.py.
+
+python -m benchmarks.weibull_pivots
+"""
 
 import numpy as np
 

@@ -13,7 +13,7 @@ from .sample import Floats, Mask, Strengths, as_sample
 
 OUTLIER_RULE = (
     "Breaks in the weakest or strongest third are flagged when the gap that parts them from the "
-    "rest is so wide that only 1 Weibull sample in 100 would show one."
+    "rest is so wide that fewer than 1 Weibull sample in 100 would show one."
 )
 _FALSE_ALARMS_EACH_END = 0.005
 _LEAST_BREAKS = 5

@@ -35,6 +35,8 @@ class Curve:
     strengths_GPa: Floats
     w: Floats
     label: str = ""
+    whole: bool = False
+    """The axes widen to hold all of it."""
 
 
 @dataclass(frozen=True)
@@ -69,6 +71,11 @@ class WeibullSeries:
 
     def with_line(self, line: Curve) -> "WeibullSeries":
         return replace(self, other_lines=(*self.other_lines, line))
+
+    def lowered(self, drop: float) -> "WeibullSeries":
+        """The points alone, lower by so much in w."""
+        points, outliers = (replace(part, w=part.w - drop) for part in (self.points, self.outliers))
+        return WeibullSeries(self.label, points, outliers, self.survivors_GPa)
 
 
 @dataclass(frozen=True)
@@ -116,9 +123,9 @@ def weibull_points(
 
 def weibull_axes(series: Sequence[WeibullSeries]) -> WeibullAxes:
     """Ranges that hold every point; lines and bands may run off them."""
-    across = np.concatenate(
-        [[], *(part for one in series for part in (one.points.strengths_GPa, one.survivors_GPa))]
-    )
+    held = [part for one in series for part in (one.points.strengths_GPa, one.survivors_GPa)]
+    held += [line.strengths_GPa for one in series for line in one.other_lines if line.whole]
+    across = np.clip(np.concatenate([[], *held]), 1e-30, 1e30)
     up = np.concatenate([[], *(one.heights for one in series)])
     low, high = (float(across.min()), float(across.max())) if across.size else (1.0, 6.0)
     margin = max((high / low) ** 0.12, 1.01)

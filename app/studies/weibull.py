@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from ...analysis import weibull
 from ...analysis.errors import AnalysisError
-from ...analysis.weibull import Goodness, Mask, Sample, WeibullFit
+from ...analysis.weibull import Goodness, LengthScaling, Mask, Sample, WeibullFit
 from ..plots.weibull_points import Curve, WeibullSeries, fit_label, weibull_points
 from .findings import Section, shown
 from .weibull_estimates import FIT_COLUMNS, Estimates, attempt, estimate, shown_interval, shown_p
@@ -79,6 +79,11 @@ class WeibullStudy:
     def goodness(self) -> Goodness | None:
         return attempt(weibull.goodness_of_fit, self.result.sample)[0]
 
+    def scaling(self, gauge_length_m: float) -> LengthScaling | None:
+        """For predictions at other lengths, given the one that was tested."""
+        fit, bounds = self.mle, self.result.bounds
+        return LengthScaling(fit, bounds, gauge_length_m) if fit and bounds else None
+
     def adding(self, *additions: Addition) -> "WeibullStudy":
         return replace(self, additions=(*self.additions, *additions))
 
@@ -119,15 +124,14 @@ class WeibullStudy:
 
     @property
     def heading(self) -> str:
-        unsaid = self.simulated and "simulated" not in self.title.lower()
-        return f"{self.title} (simulated)" if unsaid else self.title
+        return marked(self.title, self.simulated)
 
     def series(self, label: str = "") -> WeibullSeries:
         """All that the plot shows, as numbers."""
         series = weibull_points(label, self.sample, self.outliers)
         if self.mle:
             series = series.with_fit(self.mle, self.result.bounds)
-        if other := self._other():
+        if other := self.other_estimates():
             name, estimates = other
             if fit := estimates.mle:
                 w = series.heights
@@ -158,7 +162,8 @@ class WeibullStudy:
             )
         return warnings
 
-    def _other(self) -> tuple[str, Estimates] | None:
+    def other_estimates(self) -> tuple[str, Estimates] | None:
+        """Where outliers are flagged, the estimates that do not count, and their name."""
         if self.without_outliers is None:
             return None
         if self.outliers_dropped:
@@ -197,7 +202,7 @@ class WeibullStudy:
         ]
         if self.mle:
             rows.append(self.result.mle_row(_FIT_NAMES["mle"]))
-        if (other := self._other()) and other[1].mle:
+        if (other := self.other_estimates()) and other[1].mle:
             rows.append(other[1].mle_row(f"  {other[0].lower()}"))
         return rows
 
@@ -214,7 +219,7 @@ class WeibullStudy:
             notes.append(
                 "m and S0 describe the fibre before its proof test; the percentiles, after it."
             )
-        if other := self._other():
+        if other := self.other_estimates():
             name, estimates = other
             median = shown(estimates.median_GPa, "#.4g", "GPa")
             reason = estimates.reasons.get("mle", "")
@@ -240,6 +245,10 @@ class WeibullStudy:
         ]
         columns = ("Broken", "Strength (GPa)", "95 % bounds")
         return Section("Percentiles of the likelihood fit", columns=columns, rows=rows)
+
+
+def marked(title: str, simulated: bool) -> str:
+    return f"{title} (simulated)" if simulated and "simulated" not in title.lower() else title
 
 
 def study_strengths(

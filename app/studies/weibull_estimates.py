@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import Any, TypeVar, TypeVarTuple
 
 from ...analysis import weibull
 from ...analysis.errors import AnalysisError
@@ -10,13 +10,14 @@ from ...analysis.weibull import Bounds, Interval, NoFit, RegressionFit, Sample, 
 from .findings import shown
 
 T = TypeVar("T")
+Data = TypeVarTuple("Data")
 FIT_COLUMNS = ("Fit", "m", "95 % bounds", "Unbiased m", "S0 (GPa)", "95 % bounds")
 
 
-def attempt(analyse: Callable[[Sample], T], sample: Sample) -> tuple[T | None, str | None]:
+def attempt(analyse: Callable[[*Data], T], *data: *Data) -> tuple[T | None, str | None]:
     """The result, or why there is none."""
     try:
-        return analyse(sample), None
+        return analyse(*data), None
     except NoFit as error:
         return None, error.reason
     except AnalysisError as error:

@@ -1,0 +1,65 @@
+"""The study of one sample, and its plot."""
+
+import io
+import json
+
+import numpy as np
+import pytest
+
+from fiberpull.app.plots.weibull_points import weibull_axes, weibull_series
+from fiberpull.app.studies.weibull import study_strengths
+
+ONE_WEAK = [0.8, 5.02, 5.08, 5.11, 5.13, 5.15, 5.16, 5.18, 5.21]
+
+
+@pytest.mark.parametrize(
+    ("values", "censored", "median"),
+    [
+        ([5.1], None, 5.1),
+        ([5.0, 5.2], None, 5.1),
+        ([5.1] * 5, None, 5.1),
+        ([5.2, 4.8, 4.9, 5.0, 5.1], [0, 1, 1, 1, 1], 5.2),
+        ([4.0, 5.0], [1, 1], None),
+        ([1.0] + [2.0] * 50, [0] + [1] * 50, None),
+    ],
+)
+def test_any_sample_gives_words_json_and_a_plot(values, censored, median):
+    study = study_strengths(values, censored=censored, title=r"$\broken{ _")
+    assert json.loads(json.dumps(study.to_json()))["median_GPa"] == pytest.approx(median)
+    assert study.sections()[0].facts
+    study.figures()["weibull"].savefig(io.BytesIO(), format="raw", dpi=30)
+
+
+def test_outliers_are_dropped_only_on_request_and_both_fits_stay():
+    kept, dropped = (
+        study_strengths(ONE_WEAK, title="", labels=list("abcdefghi"), drop_outliers=drop).to_json()
+        for drop in (False, True)
+    )
+    assert (kept["count"], dropped["count"]) == (9, 8)
+    assert (kept["mle"]["m"], dropped["mle"]["m"]) == pytest.approx((4.8, 112), rel=0.01)
+    assert kept["outliers"]["flagged"] == [{"label": "a", "strength_GPa": 0.8}]
+    assert kept["outliers"]["fit_without"]["mle"] == dropped["mle"]
+    assert dropped["outliers"]["fit_with"]["mle"] == kept["mle"]
+    assert "left out" in dropped["warnings"][0]
+
+
+def test_points_and_ticks_stand_at_their_probabilities():
+    axes = study_strengths(ONE_WEAK, title="Spool", simulated=True).figures()["weibull"].axes[0]
+    strengths, heights = axes.lines[0].get_data()
+    assert list(strengths) == ONE_WEAK
+    assert 1 - np.exp(-np.exp(heights)) == pytest.approx((np.arange(9) + 0.5) / 9)
+    percents = [float(label.get_text()) for label in axes.get_yticklabels()]
+    assert len(percents) > 3
+    assert 100 * (1 - np.exp(-np.exp(axes.get_yticks()))) == pytest.approx(percents)
+    assert (axes.get_xscale(), axes.get_title()) == ("log", "Spool (simulated)")
+
+
+def test_a_large_sample_is_thinned_for_drawing_but_keeps_its_weak_tail():
+    values = 5 * np.random.default_rng(1).weibull(20, 50_000)
+    series = weibull_series("", values)
+    assert series.points.w.size <= 1202
+    assert series.points.strengths_GPa[:3].tolist() == np.sort(values)[:3].tolist()
+    assert np.all(series.band.low_GPa < series.line.strengths_GPa)
+    assert np.all(series.band.high_GPa > series.line.strengths_GPa)
+    low, high = weibull_axes([series]).strength_range_GPa
+    assert low < values.min() < values.max() < high
