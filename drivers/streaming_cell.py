@@ -84,17 +84,18 @@ class StreamingCell(LoadCell):
         times_s = self._times.stamp(len(forces_N), self._link.clock.now_s())
         self.lost_samples += self._times.missing
         samples: list[Sample] = []
+        dropped = self._spikes.dropped
         for time_s, force_N in zip(times_s, forces_N, strict=True):
-            dropped = self._spikes.dropped
-            if force_N is not None:
-                samples += self._spikes.add((time_s, self._sign * force_N))
-            if force_N is None or self._spikes.dropped > dropped:
-                self._count_bad_sample()
+            if force_N is None:
+                self._count_garbled()
             else:
+                samples += self._spikes.add((time_s, self._sign * force_N))
                 self._trouble = max(self._trouble - _FORGIVEN_PER_GOOD_SAMPLE, 0.0)
+        self.lost_samples += self._spikes.dropped - dropped
         return samples
 
-    def _count_bad_sample(self) -> None:
+    def _count_garbled(self) -> None:
+        self._spikes.note_garbled()
         self.lost_samples += 1
         self._trouble += 1
         if self._trouble > max(_BEARABLE_SAMPLES, _BEARABLE_S * self._rate_hz):

@@ -19,6 +19,7 @@ _SPEED_UNITS = 1.6384  # to one microstep/s
 _ACCELERATION_UNITS = _SPEED_UNITS / 10_000
 _KEEP_ALIVE_S, _LEASH_S, _LONGEST_LEASH_S = 0.28, 0.37, 0.40
 _SHORTEST_LEASH_STEPS = 2
+_SHARP_SLOWING = 5
 _FRESH_POSITION_S = 0.05
 _HOMING_TIMEOUT_S = 180.0
 _LIMIT_NAMES = {1: "limit.max", -1: "limit.min"}
@@ -107,7 +108,9 @@ class Zaber(MotorStage):
             self._coasting_speed, sent_speed, self._acceleration * elapsed_s
         )
         units = self._dithered(speed, elapsed_s)
-        if speed:
+        if abs(self._coasting_speed) > _SHARP_SLOWING * max(abs(speed), 1):
+            units = 0  # brake first: the room for braking would be a long leash at the new speed
+        elif speed:
             self._lead(speed)
         if units or self._sent_units:
             self._healthy(f"move vel {units}")
@@ -117,7 +120,7 @@ class Zaber(MotorStage):
         """A whole speed value, chosen so that rounding errors cancel over time."""
         wanted = speed * _SPEED_UNITS
         self._owed_units_s += (self._speed * _SPEED_UNITS - self._sent_units) * elapsed_s
-        if not speed or not self._speed:
+        if not speed or not self._speed or abs(self._owed_units_s) > 1:  # more is not rounding
             self._owed_units_s = 0.0
         units = math.ceil(wanted) if self._owed_units_s > 0 else math.floor(wanted)
         if not self._owed_units_s:
