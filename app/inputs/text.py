@@ -19,6 +19,7 @@ _CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 _CODE_PAGES = ("cp932", "gbk", "cp949", "cp950", "cp1251", "cp1253")
 # Western text has its accents and signs in ones and twos; other scripts fill whole words.
 _OTHER_SCRIPT = re.compile(rb"[\x80-\xff]{3}|[\x81-\x9f\xe0-\xef].[\x81-\x9f].|[\x81\x83\x87]")
+_SHIFT_JIS_LEAD = re.compile(rb"[\x81-\x9f]")
 _CENTRAL_EUROPEAN = re.compile(rb"[a-z][\xb3\xb9\xbf\x9c\x9f\x9d][a-z]|[a-z]{2}\xe6\b")
 
 
@@ -95,6 +96,10 @@ def _code_page(raw: bytes) -> str:
     if sum(not character.isascii() for character in as_utf8) > 2 * spoilt:
         return "utf-8"  # with a few stray bytes
     if _OTHER_SCRIPT.search(sample):
+        # Chinese and Korean, with which a short text is easily confused, seldom use these bytes.
+        as_japanese = sample.decode("cp932", errors="replace")
+        if _SHIFT_JIS_LEAD.search(sample) and "\N{REPLACEMENT CHARACTER}" not in as_japanese:
+            return "cp932"
         from charset_normalizer import from_bytes
 
         best = from_bytes(sample, cp_isolation=[*_CODE_PAGES, "cp1250", "cp1252"]).best()

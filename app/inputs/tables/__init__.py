@@ -22,20 +22,28 @@ Describe the columns that you want as fields, then read them together so that th
 Titles, empty rows, rows of mean and deviation, and rows whose `status` says that they do not
 count are left out, and the notes say so. What is ambiguous raises an `InputError` that names the
 line, the cause and the option that settles it.
+
+`Table.blocks`, `Block` and `Heading` serve callers that take several tables from one file.
 """
 
+from .blocks import Block
 from .fields import FlagField, NumberField, TextField
+from .headings import Heading
 from .options import TableOptions
 from .reading import NumberColumn, Reading
+from .spellings import parse_unit
 from .table import Table, read_table
 
 __all__ = [
+    "Block",
     "FlagField",
+    "Heading",
     "NumberColumn",
     "NumberField",
     "Reading",
     "Table",
     "TableOptions",
     "TextField",
+    "parse_unit",
     "read_table",
 ]

@@ -25,7 +25,6 @@ _LESSER_STATISTIC = re.compile(
     re.IGNORECASE,
 )
 _SYMBOL = re.compile(r"(?:[nsvνσmx]|s0|x̄)\W*", re.IGNORECASE)
-_COMMENT = re.compile(r"(?:#|//)\s")
 _RULE = re.compile(r"[-=:_+ ]{3,}")
 _MEASUREMENT = re.compile(r"[^:=\d]{0,8}\d[\d.,]*\W?\w*\W?")
 _LONGEST_FOOTER = 30
@@ -48,7 +47,7 @@ def aside_rows(block: Block) -> list[Skipped]:
     cells, lines = block.cells, block.lines
     start = _title_rows(block)
     labels = _first_words(cells, start)
-    comments = {row for row, label in labels.items() if _COMMENT.match(label)}
+    comments = {row for row, label in labels.items() if label.startswith("# ")}
     summaries = _labelled_summaries(labels, len(cells))
     footer = _footer(block, start, summaries | comments)
     summaries.update(row for row in footer if any(map(_STATISTIC.match, cells[row])))

@@ -3,7 +3,7 @@
 import re
 from array import array
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import zip_longest
 from typing import Any
@@ -21,7 +21,7 @@ Cells = NDArray[Any]
 """Of numpy's variable-width strings, which take a third of the memory of Python's."""
 
 MOST_CELLS = 30_000_000
-_CHUNK_ROWS = 4096
+_CHUNK_ROWS = 200  # so few that the garbage collector never has old rows to visit
 _DIGIT = re.compile(r"\d")
 
 
@@ -33,6 +33,8 @@ class Block:
     header_lines: list[int] = field(default_factory=list)
     preamble: list[Row] = field(default_factory=list)
     """The rows of text between the block before and this one's header."""
+    first_column: int = 0
+    """How many of the file's columns lie to its left."""
     _lines: "array[int]" = field(default_factory=lambda: array("q"))
     _chunks: list[Cells] = field(default_factory=list)
     _recent: list[Row] = field(default_factory=list)
@@ -70,9 +72,14 @@ class Block:
         """With the rows that have anything in them, as for one of several curves side by side."""
         cells = self.cells[:, columns]
         filled = (cells != "").any(axis=1)
-        part = Block(self.path, self.sheet, self.headings[columns], self.header_lines)
-        part.cells, part.lines = cells[filled], self.lines[filled]
-        return part
+        return replace(
+            self,
+            headings=self.headings[columns],
+            first_column=columns.start,
+            _lines=array("q", self.lines[filled].tolist()),
+            _chunks=[cells[filled]],
+            _width=cells.shape[1],
+        )
 
     def add(self, row: Row) -> None:
         if len(self._recent) >= _CHUNK_ROWS:
@@ -81,6 +88,13 @@ class Block:
 
     def last_row(self) -> Row | None:
         return self._recent[-1] if self._recent else None
+
+    def ends_in_title_of(self, header_line: int) -> bool:
+        """Whether the last row, for all its numbers, stands apart and belongs to the next table."""
+        if len(self._recent) < 2:
+            return False
+        (before, _), (line, cells) = self._recent[-2:]
+        return before + 1 < line == header_line - 1 and _is_names_row(cells)
 
     def take_last_row(self) -> Row:
         return self._recent.pop()
@@ -164,10 +178,12 @@ def _place(words: list[Row], values: Row, blocks: list[Block]) -> None:
     is_header = (
         last is None
         or headings == current.headings
-        or (bool(units) and any(heading.unit for heading in headings))
+        or bool(units)
         or _starts_anew(current, last, header[0], values)
     )
     if is_header:
+        if not above and current.ends_in_title_of(header[0][0]):
+            above = [current.take_last_row()]
         blocks.append(
             Block(current.path, current.sheet, headings, [line for line, _ in header], above)
         )

@@ -113,18 +113,17 @@ class Chooser:
                         picked[field.role] = self._named(name)
                 continue
             column = self._named(name)
-            fitting = [
-                field
-                for field in numeric
-                if field.role not in picked
-                and (not column.heading.unit or as_wanted(field, column.heading.unit))
-            ]
-            hinted = (f for f in fitting if _hint_rank(f, column) and not _is_avoided(f, column))
-            first = next((field for field in fitting if not field.named), None)
-            if chosen := first or next(hinted, None):
-                is_rival = chosen is first and not _hint_rank(chosen, column)
-                chosen = next((f for f in hinted if not f.named), chosen) if is_rival else chosen
-                picked[chosen.role] = column
+            unit = column.heading.unit
+            free = [field for field in numeric if field.role not in picked]
+            fitting = [field for field in free if unit is None or as_wanted(field, unit)]
+            takers = [field for field in fitting if _belongs_to(field, column)]
+            if takers := takers or [field for field in fitting if not field.named]:
+                picked[takers[0].role] = column
+            elif unit and any(field.required for field in free):
+                raise NoColumn(
+                    f"{self._where}: {column} is in {unit.symbol}, which does not suit the "
+                    f"{' or '.join(field.role for field in free if field.required)}"
+                )
         return picked
 
     def _named(self, name: str) -> Column:

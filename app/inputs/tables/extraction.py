@@ -65,7 +65,7 @@ class Extraction:
             self._source,
             self._block.lines[self._kept],
             columns,
-            [_source_of(role, choice) for role, choice in choices.items()],
+            [_source_of(role, choice, self._block) for role, choice in choices.items()],
             self._skipped,
             doubts=[
                 f"{choice.column} is in {choice.overruled.symbol} by the file, but was read in "
@@ -186,7 +186,8 @@ class Extraction:
         return flags
 
 
-def _source_of(role: str, choice: Choice) -> ColumnSource:
+def _source_of(role: str, choice: Choice, block: Block) -> ColumnSource:
     unit = choice.unit.symbol.replace("**2", "²") if choice.unit else None
     column = choice.column
-    return ColumnSource(role, column.index + 1, column.heading.text, unit or None, choice.unit_from)
+    number = block.first_column + column.index + 1
+    return ColumnSource(role, number, column.heading.text, unit or None, choice.unit_from)

@@ -57,9 +57,10 @@ def parse_numbers(
     cells: Cells, unit: Unit | None, notation: Notation
 ) -> tuple[NDArray[np.float64], dict[Unit, list[int]]]:
     """The values, NaN where there is none, and the rows that carry each unit of their own."""
-    quick = _all_plain(cells, unit, notation)
+    bare, common_unit = _without_common_unit(cells)
+    quick = _all_plain(bare, common_unit or unit, notation)
     if quick is not None:
-        return quick, {}
+        return quick, {common_unit: list(range(len(cells)))} if common_unit else {}
 
     texts = cells.tolist()
     values, own_units = np.full(len(texts), math.nan), dict[Unit, list[int]]()
@@ -86,6 +87,15 @@ def parse_numbers(
         if not math.isfinite(values[row]):
             raise BadCell(row, f"{quoted(cell)} is not a number")
     return values, own_units
+
+
+def _without_common_unit(cells: Cells) -> tuple[Cells, Unit | None]:
+    first = split_number(cells[0]) if len(cells) else None
+    if first and first[1] and (suffix := cells[0].removeprefix(first[0])) != cells[0]:
+        is_once = np.strings.count(cells, suffix) == 1
+        if (is_once & np.strings.endswith(cells, suffix)).all():
+            return np.strings.replace(cells, suffix, ""), first[1]
+    return cells, None
 
 
 def _all_plain(cells: Cells, unit: Unit | None, notation: Notation) -> NDArray[np.float64] | None:

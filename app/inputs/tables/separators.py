@@ -1,8 +1,10 @@
 """Text into rows of cells, by whichever separator it uses."""
 
 import csv
+import io
 import re
 from collections.abc import Iterator
+from itertools import chain
 
 from .cells import is_number, quoted
 from .headings import parse_heading
@@ -13,7 +15,7 @@ Row = tuple[int, list[str]]
 """A line number and its cells."""
 
 _DECLARED = re.compile(r'"?sep=(.)"?\n', re.IGNORECASE)
-_LINE = re.compile(r".*\n|.+")
+_PIECE = re.compile(r"(?s:.{1,100000}).*\n?")  # whole lines, without a copy of all of the text
 _SAMPLE_CHARACTERS = 40_000
 _BY_PRIORITY = ("\t", ";", "|", " ", ",")
 _ONE_NUMBER = re.compile(
@@ -41,7 +43,7 @@ def find_separator(text: str, source: str) -> str:
 
 
 def text_rows(text: str, separator: str, source: str) -> Iterator[Row]:
-    lines = (match[0] for match in _LINE.finditer(text))
+    lines = chain.from_iterable(io.StringIO(piece[0]) for piece in _PIECE.finditer(text))
     if separator == " ":
         yield from enumerate(map(_spaced_cells, lines), 1)
     elif not separator:

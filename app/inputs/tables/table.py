@@ -55,7 +55,7 @@ class Table:
 
     def read(self, *fields: Field, keep_invalid: bool = False) -> Reading:
         """`keep_invalid` keeps the rows whose status says that they do not count."""
-        self._check_roles(fields)
+        self.check_roles(*fields)
         parts: dict[object, list[Block]] = {}
         for block in self.blocks_with(*fields):
             parts.setdefault((block.sheet, *block.headings), []).append(block)
@@ -124,6 +124,15 @@ class Table:
             )
         return replace(reading, skipped=skipped, remarks=remarks)
 
+    def check_roles(self, *fields: Field) -> None:
+        """Refuse an option such as --unit ROLE=N whose role is none of these."""
+        roles = {plain_words(field.role): field.role.replace(" ", "-") for field in fields}
+        for role, value in (*self.options.columns_by_role, *self.options.units_by_role):
+            if role and plain_words(role) not in roles:
+                raise InputError(
+                    f'"{role}={value}": before the sign write one of {", ".join(roles.values())}'
+                )
+
     def add_rows(self, rows: Iterable[Row], sheet: str | None = None) -> None:
         unwanted, left_out = self.options.skipped_ranges, list[int]()
 
@@ -163,23 +172,16 @@ class Table:
         keys, *values = self._surveys[block]
         return is_above and not keys.is_numeric and bool(values) and not values[0].heading.unit
 
-    def _check_roles(self, fields: Sequence[Field]) -> None:
-        roles = {plain_words(field.role): field.role.replace(" ", "-") for field in fields}
-        for role, value in (*self.options.columns_by_role, *self.options.units_by_role):
-            if role and plain_words(role) not in roles:
-                raise InputError(
-                    f'"{role}={value}": before the sign write one of {", ".join(roles.values())}'
-                )
-
     def _outside(self, blocks: Sequence[Block]) -> list[Skipped]:
         """The lines of the sheet that are not part of these blocks."""
         sheet, lines = blocks[0].sheet, list[int]()
+        own = {block.first_line for block in blocks}
         for block in self.blocks:
             if block.sheet == sheet:
                 lines += [line for line, _ in block.preamble]
-                if block not in blocks:
+                if block.first_line not in own:
                     lines += [*block.header_lines, *block.lines.tolist()]
-        outside = Skipped("not part of the table", np.sort(lines).tolist())
+        outside = Skipped("not part of the table", np.unique(lines).tolist())
         return [skipped for skipped in (outside, *self._passed_over[sheet]) if skipped.lines]
 
     def _several_tables(self, blocks: list[Block]) -> InputError:

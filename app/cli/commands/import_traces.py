@@ -1,0 +1,94 @@
+"""`fiberpull import`: other machines' traces into a run."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from .. import status
+from ..output import JsonOption, PlotOption, print_study
+from ..quantity_options import amount_option
+from ..table_options import (
+    BlockOption,
+    ColumnOption,
+    DecimalOption,
+    EncodingOption,
+    SeparatorOption,
+    SheetOption,
+    SkipLinesOption,
+    UnitOption,
+)
+
+
+def register(app: typer.Typer) -> None:
+    app.command("import")(import_command)
+
+
+def import_command(
+    files: Annotated[
+        list[Path],
+        typer.Argument(
+            metavar="FILE...",
+            help="Raw exports of Instron, ZwickRoell, MTS, Shimadzu or Mark-10 software, or any "
+            "tables of time and force.",
+        ),
+    ],
+    out: Annotated[Path, typer.Option(metavar="RUN", help="The new run file.")],
+    diameter: Annotated[
+        str | None, typer.Option(metavar="LENGTH", help="Of the glass. Left out: 125 um.")
+    ] = None,
+    gauge_length: Annotated[
+        str | None, typer.Option(metavar="LENGTH", help="Left out: 0.5 m.")
+    ] = None,
+    sample: Annotated[str | None, typer.Option(help="The fibre's identity.")] = None,
+    method: Annotated[
+        Path | None, typer.Option(help="A tensile method, for its fibre and acceptance limits.")
+    ] = None,
+    ends_at_break: Annotated[
+        bool,
+        typer.Option("--ends-at-break", help="A log that ends under load ends at its break."),
+    ] = False,
+    operator: Annotated[str, typer.Option(help="Left out: your login name.")] = "",
+    notes: Annotated[str, typer.Option(help="For the report.")] = "",
+    plot: PlotOption = None,
+    as_json: JsonOption = False,
+    unit: UnitOption = None,
+    column: ColumnOption = None,
+    decimal: DecimalOption = None,
+    separator: SeparatorOption = None,
+    encoding: EncodingOption = None,
+    sheet: SheetOption = None,
+    block: BlockOption = None,
+    skip_lines: SkipLinesOption = None,
+) -> None:
+    """Make a run from other machines' traces of time and force."""
+    from ...inputs.tables import TableOptions
+    from ...inputs.toml_files import check_table
+    from ...procedures.method import Method
+    from ...procedures.method_file import load_method
+    from ...records.importing import ImportOptions, import_traces
+    from ...studies.imported import ImportStudy
+
+    table = load_method(method).to_table(defaults=False)
+    if sample is not None:
+        table["sample"] = sample
+    for key, text, length_unit in (
+        ("diameter", diameter, "um"),
+        ("gauge_length", gauge_length, "m"),
+    ):
+        if text is not None:
+            amount = amount_option(f"--{key.replace('_', '-')}", text, length_unit)
+            table.setdefault("fiber", {})[key] = str(amount)
+    study = ImportStudy(
+        import_traces(
+            files,
+            out,
+            ImportOptions(
+                check_table(Method, table, "the options"), operator, notes, ends_at_break
+            ),
+            TableOptions(unit, column, decimal, separator, encoding, sheet, block, skip_lines),
+        )
+    )
+    print_study(study, as_json, plot)
+    if study.passed is False:
+        raise typer.Exit(status.LIMIT_MISSED)

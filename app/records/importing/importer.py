@@ -1,0 +1,110 @@
+"""Writes the curves of several files into a new run."""
+
+import hashlib
+import statistics
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from ...errors import InputError
+from ...inputs.tables import TableOptions
+from ...inputs.toml_files import check_table
+from ...procedures.method import Method
+from ..run import COMPLETE, Run
+from ..run_writer import RunWriter
+from ..specimen import Specimen
+from ..trace import Trace
+from .curves import Curve, read_curves
+from .judging import judged
+
+
+@dataclass(frozen=True)
+class ImportOptions:
+    method: Method
+    """Of a tensile test. It gives the sample, the fibre and any acceptance limits."""
+    operator: str = ""
+    notes: str = ""
+    ends_at_break: bool = False
+    """The machine stops logging at the break, so that the force is not seen to fall."""
+
+
+@dataclass(frozen=True)
+class Imported:
+    run: Run
+    curves: list[Curve]
+    """One for each specimen, with the account of its reading."""
+
+
+def import_traces(
+    paths: Sequence[Path | str],
+    out: Path | str,
+    options: ImportOptions | None = None,
+    table_options: TableOptions | None = None,
+) -> Imported:
+    """Every file is read and measured first, so a bad one leaves no run behind."""
+    options = options or ImportOptions(Method.from_table({}))
+    if options.method.kind != "tensile":
+        raise InputError(f'traces are imported as kind = "tensile", not "{options.method.kind}"')
+    if Path(out).exists():
+        raise InputError(f"{out}: already exists, and is never overwritten; choose another name")
+    curves = _curves_of(paths, table_options)
+    fiber = options.method.fiber
+    results = [
+        judged(curve.trace, fiber.to_fiber(), fiber.expected_n, options.ends_at_break)
+        for curve, _ in curves
+    ]
+    method = _as_run(options.method, [specimen for _, specimen in results])
+    with RunWriter.create(
+        out,
+        method,
+        [method],
+        source="import",
+        simulated=False,
+        operator=options.operator,
+        notes=options.notes,
+    ) as writer:
+        for (curve, digest), (trace, specimen) in zip(curves, results, strict=True):
+            _write(writer, curve, digest, trace, specimen)
+        writer.end(COMPLETE)
+    return Imported(writer.run, [curve for curve, _ in curves])
+
+
+def _curves_of(
+    paths: Sequence[Path | str], options: TableOptions | None
+) -> list[tuple[Curve, str]]:
+    """Each with the SHA-256 of its file."""
+    curves, seen = [], dict[str, Path | str]()
+    for path in paths:
+        found = read_curves(path, options)
+        with open(path, "rb") as file:
+            digest = hashlib.file_digest(file, "sha256").hexdigest()
+        if digest in seen:
+            raise InputError(f"{path}: is the same as {seen[digest]}, and would count twice")
+        seen[digest] = path
+        curves += [(curve, digest) for curve in found]
+    if not curves:
+        raise InputError("there is no file to import")
+    return curves
+
+
+def _as_run(method: Method, specimens: list[Specimen]) -> Method:
+    """With the number of specimens and, unless the user gave it, the rate that the traces show."""
+    table: dict[str, Any] = method.to_table(defaults=False)
+    table.setdefault("specimens", max(1, sum(specimen.valid for specimen in specimens)))
+    speeds = [s.speed_mm_s for s in specimens if s.speed_mm_s and s.speed_mm_s > 0]
+    rates = [r for s in specimens if (r := s.mean_stress_rate_MPa_s) and r > 0]
+    for values, unit in ((speeds, "mm/s"), (rates, "MPa/s")):
+        if values:
+            rate = f"{statistics.median(values):.3g} {unit}"
+            table.setdefault("loading", {}).setdefault("rate", rate)
+    return check_table(Method, table, "the imported run's method")
+
+
+def _write(writer: RunWriter, curve: Curve, digest: str, trace: Trace, result: Specimen) -> None:
+    number = writer.mount(0).number
+    writer.log("import", " ".join((f"{curve.source} (SHA-256 {digest}).", *curve.notes)), number)
+    for step in trace.steps:
+        writer.add_step(number, step)
+    writer.add_samples(number, trace.time_s, trace.force_N, trace.position_mm)
+    writer.add_result(replace(result, number=number, flags=(*result.flags, *curve.warnings)))

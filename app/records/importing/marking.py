@@ -1,0 +1,133 @@
+"""Marks on a foreign trace the steps that a live test would have recorded."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...control import steps
+from ...control.break_detection import BREAK_SHARE, first_break
+from ...control.events import Floats, StepStarted
+from ..trace import Trace, noise_N
+
+AFTER_PEAK = "after peak"
+
+_LEAST_SHARE_OF_PEAK = 0.2
+"""A fall from less than this is the specimen settling in the grips."""
+LEAST_NOISES = 20
+_LOADED_SHARE = 0.85
+_STEEP_SHARE = 0.25
+_SLACK_SHARE = 0.02
+_SUDDEN_SAMPLES = 3
+_SUDDEN_SHARE = 0.02
+"""A filtered signal takes many samples to fall, but less than this share of its rise."""
+_RETREAT_SHARE = 0.3
+"""A stage that goes back this share of the way that would explain a fall has caused it."""
+_LOW_SAMPLES_TO_DECLARE = 4
+
+
+@dataclass(frozen=True)
+class Fall:
+    """The loss of the load at a break."""
+
+    last_loaded: int
+    first_low: int
+    load_N: float
+    cut_short: bool = False
+    """The log ends before the force has gone."""
+
+
+def find_break(trace: Trace, ends_at_break: bool = False) -> Fall | None:
+    """The first fall that the live detector declares, and that is no unloading."""
+    force_N, steady_N = trace.force_N, steady_force_N(trace)
+    least_N = max(_LEAST_SHARE_OF_PEAK * steady_N.max(), LEAST_NOISES * noise_N(force_N))
+    # Most machines stop logging once the force has gone, which is too soon for the detector.
+    padded_N = np.append(force_N, np.full(_LOW_SAMPLES_TO_DECLARE, force_N[-1]))
+    start = 0
+    while found := first_break(padded_N[start:], least_N):
+        declared, _ = found
+        end = min(start + declared + 1, len(force_N))
+        fall = _fall(steady_N, start, end, BREAK_SHARE)
+        if fall and _is_sudden(trace, steady_N, fall) and not _is_unloading(trace, steady_N, fall):
+            return fall
+        start += declared
+    if start < len(force_N) and steady_N[start:].max() > least_N:
+        return _break_at_the_end(trace, steady_N, start, ends_at_break)
+    return None
+
+
+def _break_at_the_end(trace: Trace, steady_N: Floats, start: int, stated: bool) -> Fall | None:
+    """Bluehill stops logging once the force has dropped by some 40 %, short of the detector's half.
+
+    A fall that steep in the very last samples is a break; any other only if the user has `stated`.
+    """
+    last = len(steady_N) - 1
+    fall = _fall(steady_N, start, last + 1, _LOADED_SHARE)
+    if fall is None:
+        return Fall(last, last, float(steady_N[last]), cut_short=True) if stated else None
+    lost_N = steady_N[max(start, last - _SUDDEN_SAMPLES) : last].max(initial=0.0) - steady_N[last]
+    is_steep = last - fall.first_low < _SUDDEN_SAMPLES and lost_N > _STEEP_SHARE * fall.load_N
+    if (is_steep or stated) and not _is_unloading(trace, steady_N, fall):
+        return replace(fall, cut_short=True)
+    return None
+
+
+def with_steps(trace: Trace, fall: Fall | None) -> Trace:
+    """The ramp is the last one to the break or, if there is none, to the highest force."""
+    time_s, steady_N = trace.time_s, steady_force_N(trace)
+    top = fall.last_loaded if fall else int(steady_N.argmax())
+    start = ramp_start(steady_N, top)
+    marks = [StepStarted(0.0, steps.TAKE_UP)] if start else []
+    marks.append(StepStarted(float(time_s[start]), steps.FINAL_RAMP))
+    if fall:
+        declared = min(fall.first_low + _LOW_SAMPLES_TO_DECLARE - 1, len(time_s) - 1)
+        marks.append(StepStarted(float(time_s[declared]), steps.AFTER_BREAK, fall.load_N))
+    elif top < len(time_s) - 1:
+        marks.append(StepStarted(float(time_s[top]), AFTER_PEAK))
+    return replace(trace, steps=tuple(marks))
+
+
+def steady_force_N(trace: Trace) -> Floats:
+    """Without spikes, but with the last sample as it is: it may be all that shows the break."""
+    steady_N = trace.despiked().force_N
+    steady_N[0], steady_N[-1] = steady_N[1], min(trace.force_N[-1], max(steady_N[-2:]))
+    return steady_N
+
+
+def ramp_start(steady_N: Floats, top: int) -> int:
+    """The last sample before `top` at which the specimen was slack, or as slack as it got."""
+    before_N = steady_N[: top + 1]
+    floor_N = max(float(before_N.min()), 0.0)
+    slack = before_N <= floor_N + _SLACK_SHARE * max(before_N[-1] - floor_N, 0.0)
+    return int(np.flatnonzero(slack)[-1])
+
+
+def _fall(steady_N: Floats, start: int, end: int, low_share: float) -> Fall | None:
+    """How the force came to be below this share of its highest by `end`."""
+    part_N = steady_N[start:end]
+    high = np.flatnonzero(part_N >= low_share * part_N.max())
+    if high[-1] == len(part_N) - 1:
+        return None
+    first_low = int(high[-1]) + 1
+    last_loaded = int(np.flatnonzero(part_N[:first_low] >= _LOADED_SHARE * part_N.max())[-1])
+    # A specimen that has yielded breaks from less than its peak.
+    recent_N = part_N[max(0, first_low - _SUDDEN_SAMPLES) : first_low]
+    if last_loaded < first_low - _SUDDEN_SAMPLES and part_N[first_low] < BREAK_SHARE * recent_N[0]:
+        last_loaded = first_low - len(recent_N) + int(np.argmax(recent_N))
+        return Fall(start + last_loaded, start + first_low, float(recent_N.max()))
+    return Fall(start + last_loaded, start + first_low, float(part_N.max()))
+
+
+def _is_sudden(trace: Trace, steady_N: Floats, fall: Fall) -> bool:
+    time_s = trace.time_s
+    rise_s = time_s[fall.last_loaded] - time_s[ramp_start(steady_N, fall.last_loaded)]
+    fall_s = time_s[fall.first_low] - time_s[fall.last_loaded]
+    return fall.first_low - fall.last_loaded <= _SUDDEN_SAMPLES or fall_s < _SUDDEN_SHARE * rise_s
+
+
+def _is_unloading(trace: Trace, steady_N: Floats, fall: Fall) -> bool:
+    """Never, where the travel is not known."""
+    position_mm, top, low = trace.position_mm, fall.last_loaded, fall.first_low
+    lighter = np.flatnonzero(steady_N[:top] <= max(steady_N[low], BREAK_SHARE * fall.load_N))
+    forth_mm = position_mm[top] - position_mm[lighter[-1] if len(lighter) else 0]
+    back_mm = position_mm[top] - position_mm[low]
+    return bool(back_mm > _RETREAT_SHARE * abs(forth_mm))
