@@ -97,8 +97,8 @@ WORDS = (
     "/1 1 /0 move vel abs rel set get pos limit.max accel maxspeed home stop warnings : ; , ? "
     "0 -1 1e9 nan inf 999999999999 ² AOUT FLTC TEMP HUMI MODE S H L - . SAMP:COUN SAMP:TIM "
     'TRIG:COUN VOLT:NPLC VOLT:RANG CONF INIT READ? R? DATA:REM? WAIT *TRG "'
-).split()
-SOUP = st.lists(st.sampled_from([*WORDS, " ", " ", "\n", "\r"])).map(
+)
+SOUP = st.lists(st.sampled_from([*WORDS.split(), " ", " ", "\n", "\r"])).map(
     lambda words: "".join(words).encode("latin-1")
 )
 

@@ -1,0 +1,50 @@
+"""Every driver in a whole test, judged by what the emulators know to be true."""
+
+import os
+
+import pytest
+from over_the_wire import RUN, WEAK, run_arguments
+
+from fiberpull.app.records.run_file import read_run
+
+pytestmark = pytest.mark.realtime
+
+
+def assert_true(specimen, truth):
+    assert specimen["status"] == "valid"
+    assert specimen["break_load_N"] == pytest.approx(truth["break_load_N"], rel=0.005)
+
+
+def test_two_tensile_breaks_although_every_reply_comes_in_pieces(cli, make_emulated_rig):
+    rig = make_emulated_rig(stage="tic", load_cell="gsv3", chamber="espec", simulator=WEAK)
+    for role in ("stage", "load_cell", "chamber"):
+        rig.inject(role, "split")
+    result = cli(*run_arguments(rig, specimens=2))
+    assert result.status == 0, result.stderr
+    assert result.json["simulated"]
+    for specimen, truth in zip(result.json["specimens"], rig.record().fibers, strict=True):
+        assert_true(specimen, truth)
+        assert specimen["temperature_C"] == pytest.approx(23, abs=0.3)
+    assert rig.record().position_mm == pytest.approx(0, abs=0.01)
+
+
+def test_a_proof_cycle_and_the_final_break_are_on_one_fibre(cli, make_emulated_rig):
+    rig = make_emulated_rig(stage="zaber", load_cell="mark10", chamber="watlow", simulator=WEAK)
+    proof = {"level": "3 N", "hold": "0.5 s", "reference": False}
+    result = cli(*run_arguments(rig, kind="proof", proof=proof))
+    assert result.status == 0, result.stderr
+    (specimen,), (truth,) = result.json["specimens"], rig.record().fibers
+    assert_true(specimen, truth)
+    assert (specimen["group"], specimen["broke_in"]) == ("proof", "final ramp")
+    trace = read_run(RUN).trace(1)
+    assert {"load", "hold", "unload", "final ramp"} <= {step.phase for step in trace.steps}
+    assert specimen["hold_stress_GPa"] == pytest.approx(3 / 12.272, rel=0.01)
+
+
+def test_a_meter_and_a_rotating_capstan_in_a_lab_with_no_chamber(cli, make_emulated_rig):
+    simulator = {**WEAK, "machine": {**WEAK["machine"], "capstan": "rotating"}}
+    pty = os.name != "nt"
+    rig = make_emulated_rig(load_cell="scpi", chamber="manual", simulator=simulator, pty=pty)
+    result = cli(*run_arguments(rig))
+    assert result.status == 0, result.stderr
+    assert_true(result.json["specimens"][0], rig.record().fibers[0])

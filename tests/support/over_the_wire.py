@@ -1,0 +1,40 @@
+"""Whole tests against the emulators, kept short by a weak or a tightly mounted fibre."""
+
+import time
+from pathlib import Path
+
+from fiberpull.app.inputs.toml_files import save_table
+from fiberpull.app.records.run_file import read_run
+
+TIGHT = {"machine": {"slack": "0.2 mm"}}
+WEAK = {**TIGHT, "fiber": {"s0": "2 GPa"}}
+"""It breaks at about 7 N."""
+MID_PULL_N = 2.0
+RUN = Path("test.run")
+_PATIENCE_S = 60.0
+
+
+def run_arguments(rig, **method):
+    """The command line that runs one specimen at 300 MPa/s, unless `method` says otherwise."""
+    save_table({"specimens": 1, "loading": {"rate": "300 MPa/s"}, **method}, "method.toml")
+    return ["run", "method.toml", "--rig", str(rig), "--yes", "--json", "--out", str(RUN)]
+
+
+def wait_for(rig, condition):
+    """The emulators' first record that meets the condition."""
+    give_up_s = time.monotonic() + _PATIENCE_S
+    while not condition(record := rig.record()):
+        assert time.monotonic() < give_up_s, f"waited in vain; the last record is {record}"
+        time.sleep(0.01)
+    return record
+
+
+def in_mid_pull(record):
+    return record.force_N > MID_PULL_N
+
+
+def assert_interrupted_with_its_data(up_to_N):
+    run = read_run(RUN)
+    assert [specimen.status for specimen in run.specimens] == ["interrupted"]
+    assert run.trace(1).force_N.max() > up_to_N
+    return run
