@@ -2,17 +2,37 @@
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import logsumexp
 
 from .errors import AnalysisError
+from .fatigue.levels import find_levels
 from .fatigue.likelihood import likelihood_bound, maximise
-from .weibull import Floats, Mask
+from .weibull import Floats, Mask, Sample
+from .weibull.lengths import agreement
 
 _ALPHA_STRESS_LIMITS = (1e-3, 1e5)
 """Of α times the highest stress."""
+_LEAST_RATE_RATIO = 1.5
+
+
+class Ramps(NamedTuple):
+    strengths_GPa: Floats
+    rates_GPa_s: Floats
+    lengths_m: Floats
+    survived: Mask
+
+    def groups(self) -> list["Ramps"]:
+        """One for each length and rate."""
+        groups = []
+        for length_m in np.unique(self.lengths_m):
+            alike = np.flatnonzero(self.lengths_m == length_m)
+            for level in find_levels(self.rates_GPa_s[alike], None, _LEAST_RATE_RATIO):
+                groups.append(Ramps._make(column[alike[level]] for column in self))
+        return groups
 
 
 @dataclass(frozen=True)
@@ -27,11 +47,21 @@ class Initiation:
         exposure = np.divide(length_m, rate_GPa_s) / self.alpha_per_GPa
         return np.asarray(self.ln_A_per_m_s + rise + np.log(-np.expm1(-rise) * exposure))
 
+    def explains(self, ramps: Ramps) -> bool | None:
+        """Whether the hazard borne until the break is alike in all groups; None if untestable."""
+        try:
+            borne = [
+                Sample(np.exp(self.ordinate(*group[:3])), group.survived)
+                for group in ramps.groups()
+            ]
+            return agreement(borne).holds
+        except AnalysisError:
+            return None
 
-def fit_initiation(
-    strengths_GPa: Floats, rates_GPa_s: Floats, lengths_m: Floats, survived: Mask
-) -> Initiation:
+
+def fit_initiation(ramps: Ramps) -> Initiation:
     """By maximum likelihood, from ramps of any rates and lengths."""
+    strengths_GPa, rates_GPa_s, lengths_m, survived = ramps
     broken_GPa = strengths_GPa[~survived]
     if broken_GPa.size < 3:
         raise AnalysisError("it takes at least 3 breaks on a ramp")

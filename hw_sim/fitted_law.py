@@ -8,7 +8,7 @@ from ..analysis.crack_growth import FittedLaw, LawName
 from ..analysis.humidity import Air
 from ..drivers.settings import Settings, quantity
 
-_CLIMATES = (Air(-40, 1), Air(), Air(100, 100))
+_CLIMATES = (Air(-70, 1), Air(), Air(200, 100))
 _LARGEST_LN_PREFACTOR = 500
 
 

@@ -11,9 +11,9 @@ import numpy as np
 
 from ...analysis.errors import AnalysisError
 from ...analysis.fiber import Fiber
-from ...analysis.initiation import Initiation, fit_initiation
+from ...analysis.initiation import Initiation, Ramps, fit_initiation
 from ...analysis.unified import MixedTests, Wave
-from ...analysis.weibull import Floats, Mask, NoFit, Sample, WeibullFit
+from ...analysis.weibull import Mask, NoFit, Sample, WeibullFit
 from ...analysis.weibull.lengths import agreement
 from ..errors import InputError
 from ..inputs.tables import Reading, TableOptions
@@ -82,7 +82,7 @@ class UnifiedStudy:
     def initiation(self) -> Initiation | str:
         """Or why there is no fit."""
         try:
-            return fit_initiation(*self._ramps())
+            return fit_initiation(self._ramps())
         except AnalysisError as error:
             return str(error)
 
@@ -104,6 +104,7 @@ class UnifiedStudy:
                 "alpha_per_GPa": model.alpha_per_GPa,
                 "alpha_bounds_per_GPa": list(model.alpha_bounds_per_GPa),
                 "ln_A_per_m_s": model.ln_A_per_m_s,
+                "explains_the_ramps": model.explains(self._ramps()),
             },
             "warnings": self._warnings(),
             "sources": [reading.to_json() for reading in self.readings],
@@ -136,7 +137,7 @@ class UnifiedStudy:
 
         figures = {"unified": unified_figure(self.sample, self.groups, self.fit, self._heading)}
         if isinstance(self.initiation, Initiation):
-            figures["initiation"] = initiation_figure(self.initiation, *self._ramps())
+            figures["initiation"] = initiation_figure(self.initiation, self._ramps())
         return figures
 
     @property
@@ -147,11 +148,12 @@ class UnifiedStudy:
     def _inert_m(self) -> float:
         return self.fit.m * (self.n - 2) / self.n
 
-    def _ramps(self) -> tuple[Floats, Floats, Floats, Mask]:
-        """Strengths, rates in GPa/s, lengths and survivors of the dynamic tests."""
+    def _ramps(self) -> Ramps:
         tests, own = self.tests, np.array(self.kinds) == "dynamic"
         peaks_GPa = tests.peaks_GPa[own]
-        return peaks_GPa, peaks_GPa / tests.ramps_s[own], tests.lengths_m[own], tests.survived[own]
+        return Ramps(
+            peaks_GPa, peaks_GPa / tests.ramps_s[own], tests.lengths_m[own], tests.survived[own]
+        )
 
     def _group_results(self) -> list[dict[str, Any]]:
         results = []
@@ -192,5 +194,8 @@ class UnifiedStudy:
             ("alpha", f"{model.alpha_per_GPa:.4g} per GPa (95 % bounds {low} to {high})"),
             ("A", f"10^{model.ln_A_per_m_s / math.log(10):.2f} per metre and second"),
         ]
-        notes = ["The hazard is A exp(alpha stress); it has no memory of earlier loads."]
-        return Section(title, facts, notes=notes)
+        misfit = "No one alpha explains both the scatter and the effect of rate and length here."
+        warnings = [misfit] if model.explains(self._ramps()) is False else []
+        return Section(
+            title, facts, notes=["The hazard is A exp(alpha stress)."], warnings=warnings
+        )

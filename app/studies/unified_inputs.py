@@ -13,7 +13,8 @@ from ...drivers.units import Amount
 from ..errors import InputError
 from ..inputs.tables import NumberField, Reading, TableOptions, TextField, read_table
 from ..records.run import Run
-from .fatigue_tables import RATE, STRENGTH, as_stress, noting_diameter, stresses
+from .fatigue_data import as_stress
+from .fatigue_tables import RATE, STRENGTH, noting_diameter, stresses
 from .strength_tables import CENSORED
 
 _KIND = TextField("test", ("test", "kind", "type", "mode", "loading"))

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from simulated_tables import mixed_table
 
-from fiberpull.analysis.initiation import fit_initiation
+from fiberpull.analysis.initiation import Ramps, fit_initiation
 from fiberpull.analysis.unified import cycle_share
 
 
@@ -66,13 +66,15 @@ def test_hiratas_model_is_recovered():
     random, alpha, A = np.random.default_rng(1), 4.0, 1e-9
     rates, lengths = np.repeat([0.003, 0.3], 500), np.tile([0.5, 10], 500)
     strengths = np.log1p(random.exponential(size=1000) * alpha * rates / (A * lengths)) / alpha
-    fit = fit_initiation(np.minimum(strengths, 5.2), rates, lengths, strengths > 5.2)
+    ramps = Ramps(np.minimum(strengths, 5.2), rates, lengths, strengths > 5.2)
+    fit = fit_initiation(ramps)
+    assert fit.explains(ramps)
     assert fit.alpha_bounds_per_GPa[0] < alpha < fit.alpha_bounds_per_GPa[1] < 4.4
     assert fit.ln_A_per_m_s == pytest.approx(math.log(A), abs=1)
 
 
 def test_the_example_and_its_plots(cli, examples):
     result = cli("unified", examples / "lifetime/simulated-mixed-tests.csv", "--plot", "u.svg")
-    assert "Hirata" in result.stdout
+    assert "No one alpha explains" in result.stdout  # these data follow the power law
     assert Path("u.svg").exists()
     assert Path("u-initiation.svg").exists()
