@@ -65,9 +65,10 @@ def test_traces_become_an_ordinary_run(cli):
         [0.0],
         [45.0, 35.0],
         60 * 0.7 ** np.arange(1, 60),
+        60 * 0.95 ** np.arange(1, 200),
         20 * np.sin(np.arange(200.0)) * np.exp(-np.arange(200) / 30),
     ],
-    ids=["one sample after", "cut off in the fall", "filtered", "ringing"],
+    ids=["one sample after", "cut off in the fall", "filtered", "heavily filtered", "ringing"],
 )
 def test_a_break_is_found_however_the_log_ends(imported, ending_N):
     specimen = imported(write(ramp(60), ending_N))
@@ -89,9 +90,10 @@ def test_a_spike_neither_breaks_nor_sets_the_load(imported, at, spike_N):
     [
         ([ramp(60)], "ends under load"),
         ([ramp(60), ramp(0, 60)], "unloading"),
+        ([ramp(60), np.full(9000, 60), ramp(0, 60)[::5]], "unloading"),
         ([np.zeros(500)], "scatter"),
     ],
-    ids=["under load", "unloaded", "never loaded"],
+    ids=["under load", "unloaded", "held and quickly unloaded", "never loaded"],
 )
 def test_a_trace_without_a_break_says_so(imported, pieces_N, reason):
     specimen = imported(write(*pieces_N))

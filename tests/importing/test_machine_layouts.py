@@ -63,7 +63,8 @@ LAYOUTS = {
         "MTS793|MPT|DEU|1|2|,|.|:|49|1|1|A\n\nBediener Information\t\tZeit:\t33,79\ts\n"
         "Länge :\t500,0\nBediener Information Ende\n"
         + "".join(MTS_HEAD + commas(rows(MTS_ROW, s)) for s in (slice(37), slice(37, None)))
-        + "\nDatenerfassung\t\tZeit:\t320,03\ts\nCh 1 Kraft\t1944 A\nkN\tmm\n0,8\t0,1\n-147,2\t0,2\n",
+        + "\nDatenerfassung\t\tZeit:\t320,03\ts\n"
+        "Ch 1 Kraft\t1944 A\nkN\tmm\n0,8\t0,1\n-147,2\t0,2\n",
         "latin-1",
     ),
     "MTS TestSuite": (

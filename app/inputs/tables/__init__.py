@@ -31,7 +31,7 @@ from .fields import FlagField, NumberField, TextField
 from .headings import Heading
 from .options import TableOptions
 from .reading import NumberColumn, Reading
-from .spellings import parse_unit
+from .spellings import Unit, parse_unit
 from .table import Table, read_table
 
 __all__ = [
@@ -44,6 +44,7 @@ __all__ = [
     "Table",
     "TableOptions",
     "TextField",
+    "Unit",
     "parse_unit",
     "read_table",
 ]

@@ -125,7 +125,7 @@ class Extraction:
         suspects = np.flatnonzero(
             ~np.strings.isdigit(np.strings.lstrip(column, "+-.,").astype("U1"))
         )
-        blank = [row for row in suspects if is_missing(column[row])]
+        blank = [row for row in suspects.tolist() if is_missing(column[row])]
         if blank and field.blank == "refuse":
             raise self._error(blank[0], f"has no {field.role} in {choice.column}")
         if blank:
@@ -161,7 +161,7 @@ class Extraction:
                 converted[rows] = meant[0].into(target, values[rows])
         if len(own_units) > 1 and column.heading.unit_from != "the heading":
             with_unit = [row for rows in own_units.values() for row in rows]
-            for row in np.setdiff1d(np.flatnonzero(~np.isnan(values)), with_unit)[:1]:
+            for row in np.setdiff1d(np.flatnonzero(~np.isnan(values)), with_unit)[:1].tolist():
                 raise self._error(row, f"{quoted(cells[row])} has no unit, and the others differ")
         return NumberColumn(converted, wanted[1], column.heading.text)
 

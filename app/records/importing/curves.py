@@ -42,7 +42,7 @@ _TRAVEL = NumberField(
     ("mm",),
     hints=(
         *("position", "crosshead", "displacement", "extension", "stroke", "travel"),
-        *("weg", "traverse", "deplacement", "ストローク", "変位"),
+        *("weg", "standardweg", "traverse", "deplacement", "ストローク", "変位"),
     ),
     avoid=(*_RESULTS, "diameter", "width", "thickness", "length"),
     required=False,

@@ -12,7 +12,15 @@ from ...procedures.judgement import confirmed
 from ..measure import measured
 from ..specimen import NO_BREAK, UNCERTAIN, VALID, Specimen
 from ..trace import Trace, noise_N
-from .marking import LEAST_NOISES, Fall, find_break, ramp_start, steady_force_N, with_steps
+from .marking import (
+    LEAST_NOISES,
+    SUDDEN_S,
+    Fall,
+    find_break,
+    ramp_start,
+    steady_force_N,
+    with_steps,
+)
 
 _STRONGEST_FIBRE_GPA = 15.0
 _RESIDUAL_SHARE = 0.02
@@ -26,7 +34,7 @@ def judged(trace: Trace, fiber: Fiber, n: float, ends_at_break: bool) -> tuple[T
     """The trace with its steps, and its specimen, which is still to be numbered."""
     fall = find_break(trace, ends_at_break)
     trace = with_steps(trace, fall)
-    specimen = measured(Specimen(0, VALID), trace, fiber, n)
+    specimen = measured(Specimen(0, VALID), _without_the_fall(trace, fall), fiber, n)
     if specimen.sample_rate_hz is None:
         gaps_s = np.diff(trace.time_s)
         specimen = replace(specimen, sample_rate_hz=1 / float(np.median(gaps_s[gaps_s > 0])))
@@ -37,13 +45,22 @@ def judged(trace: Trace, fiber: Fiber, n: float, ends_at_break: bool) -> tuple[T
     if (reloaded_N := _reloaded_N(trace, fall)) is not None:
         reason = (
             f"the force fell from {_newtons(fall.load_N)} as at a break, then rose again to "
-            f"{_newtons(reloaded_N)}; if the log holds several specimens, cut it into one file for each"
+            f"{_newtons(reloaded_N)}; if the log holds several specimens, "
+            "cut it into one file for each"
         )
         return trace, replace(specimen, status=UNCERTAIN, reason=reason)
     if specimen.slip == "gradual" and _is_too_strong(specimen):
         specimen = replace(specimen, slip=None)  # a droop shows slip only in glass
     status, why = confirmed(specimen, "gauge")
     return trace, replace(specimen, status=status, reason=why)
+
+
+def _without_the_fall(trace: Trace, fall: Fall | None) -> Trace:
+    """A heavily filtered signal falls so slowly that the fall would pass for the ramp's end."""
+    if fall is None:
+        return trace
+    is_loaded = np.arange(len(trace.force_N)) <= fall.last_loaded
+    return replace(trace, force_N=np.where(is_loaded, trace.force_N, 0.0))
 
 
 def _within_the_record(specimen: Specimen, trace: Trace, fall: Fall, fiber: Fiber) -> Specimen:
@@ -72,8 +89,8 @@ def _why_no_break(trace: Trace) -> str:
             f"the force reached {_newtons(peak_N)}, then eased off as in an unloading or a pull-out"
         )
     return (
-        f"the log ends under load, at {_newtons(last_N)} of a peak of {_newtons(peak_N)}; if this machine "
-        "stops logging at the break, give --ends-at-break"
+        f"the log ends under load, at {_newtons(last_N)} of a peak of {_newtons(peak_N)}; "
+        "if this machine stops logging at the break, give --ends-at-break"
     )
 
 
@@ -102,6 +119,9 @@ def _doubts(specimen: Specimen, trace: Trace, fall: Fall) -> Iterator[str]:
         residual_N = float(np.median(after_N))
         if abs(residual_N) > _RESIDUAL_SHARE * fall.load_N:
             yield f"the force is {_newtons(residual_N)} after the break, so its zero may be off"
+    fall_s = time_s[fall.first_low] - time_s[fall.last_loaded]
+    if fall.first_low > fall.last_loaded + 1 and fall_s > SUDDEN_S:
+        yield f"the force took {fall_s:.3g} s to fall, which is slow for a break"
     if (earlier_N := steady_N[: start + 1].max()) > BREAK_SHARE * fall.load_N:
         yield f"it had been loaded to {_newtons(earlier_N)} before this ramp"
     elif specimen.peak_stress_GPa > specimen.strength_GPa:

@@ -6,7 +6,7 @@ from datetime import datetime
 
 import numpy as np
 
-from ...inputs.tables import Block, Heading, Table, parse_unit
+from ...inputs.tables import Block, Heading, Table, Unit, parse_unit
 
 _UNIT_LINE = re.compile(r"(travel )?units?\W+(\S+)\s*", re.IGNORECASE)
 _CLOCK = re.compile(r"(?:(\d+):)?(\d+):([0-5]\d(?:[.,]\d+)?)")
@@ -33,7 +33,7 @@ def _side_by_side(block: Block) -> list[Block]:
 
 def _take_units_from_above(block: Block) -> None:
     """MESURgauge has "Units: N" and "Travel Unit: mm" above its names, and times in seconds."""
-    units = {}
+    units: dict[str, tuple[Unit | None, str]] = {}
     for line, cells in block.preamble:
         if match := _UNIT_LINE.fullmatch(" ".join(cells)):
             names = ("travel",) if match[1] else ("load", "force")
@@ -68,8 +68,10 @@ def _clock_s(cell: str) -> float | None:
         if match[1] is None and match[3].isdigit():
             return None  # 12:30 may be hours or minutes
         return 3600 * int(match[1] or 0) + 60 * int(match[2]) + float(match[3].replace(",", "."))
+    if ":" not in cell:
+        return None
     try:
-        moment = datetime.fromisoformat(cell) if ":" in cell else None
+        moment = datetime.fromisoformat(cell)
     except ValueError:
         return None
-    return moment and (moment - datetime(2000, 1, 1, tzinfo=moment.tzinfo)).total_seconds()
+    return (moment - datetime(2000, 1, 1, tzinfo=moment.tzinfo)).total_seconds()

@@ -14,12 +14,15 @@ AFTER_PEAK = "after peak"
 _LEAST_SHARE_OF_PEAK = 0.2
 """A fall from less than this is the specimen settling in the grips."""
 LEAST_NOISES = 20
+_TOP_NOISES = 4
 _LOADED_SHARE = 0.85
 _STEEP_SHARE = 0.25
 _SLACK_SHARE = 0.02
 _SUDDEN_SAMPLES = 3
 _SUDDEN_SHARE = 0.02
 """A filtered signal takes many samples to fall, but less than this share of its rise."""
+SUDDEN_S = 0.5
+"""A longer fall may be an unloading, where the travel does not tell."""
 _RETREAT_SHARE = 0.3
 """A stage that goes back this share of the way that would explain a fall has caused it."""
 _LOW_SAMPLES_TO_DECLARE = 4
@@ -48,7 +51,7 @@ def find_break(trace: Trace, ends_at_break: bool = False) -> Fall | None:
         end = min(start + declared + 1, len(force_N))
         fall = _fall(steady_N, start, end, BREAK_SHARE)
         if fall and _is_sudden(trace, steady_N, fall) and not _is_unloading(trace, steady_N, fall):
-            return fall
+            return _from_its_top(trace, steady_N, fall)
         start += declared
     if start < len(force_N) and steady_N[start:].max() > least_N:
         return _break_at_the_end(trace, steady_N, start, ends_at_break)
@@ -67,7 +70,7 @@ def _break_at_the_end(trace: Trace, steady_N: Floats, start: int, stated: bool) 
     lost_N = steady_N[max(start, last - _SUDDEN_SAMPLES) : last].max(initial=0.0) - steady_N[last]
     is_steep = last - fall.first_low < _SUDDEN_SAMPLES and lost_N > _STEEP_SHARE * fall.load_N
     if (is_steep or stated) and not _is_unloading(trace, steady_N, fall):
-        return replace(fall, cut_short=True)
+        return _from_its_top(trace, steady_N, replace(fall, cut_short=True))
     return None
 
 
@@ -117,11 +120,24 @@ def _fall(steady_N: Floats, start: int, end: int, low_share: float) -> Fall | No
     return Fall(start + last_loaded, start + first_low, float(part_N.max()))
 
 
+def _from_its_top(trace: Trace, steady_N: Floats, fall: Fall) -> Fall:
+    """A fall of many samples began well before the force had lost much."""
+    length = (len(steady_N) - 1 if fall.cut_short else fall.first_low) - fall.last_loaded
+    start = max(0, fall.last_loaded - 2 * length)
+    before_N = steady_N[start : fall.last_loaded + 1]
+    at_top = before_N >= before_N.max() - _TOP_NOISES * noise_N(trace.force_N)
+    return replace(fall, last_loaded=start + int(np.flatnonzero(at_top)[-1]))
+
+
 def _is_sudden(trace: Trace, steady_N: Floats, fall: Fall) -> bool:
-    time_s = trace.time_s
-    rise_s = time_s[fall.last_loaded] - time_s[ramp_start(steady_N, fall.last_loaded)]
+    if fall.first_low - fall.last_loaded <= _SUDDEN_SAMPLES:
+        return True
+    time_s, start = trace.time_s, ramp_start(steady_N, fall.last_loaded)
+    loaded = start + int(np.argmax(steady_N[start:] >= _LOADED_SHARE * fall.load_N))
     fall_s = time_s[fall.first_low] - time_s[fall.last_loaded]
-    return fall.first_low - fall.last_loaded <= _SUDDEN_SAMPLES or fall_s < _SUDDEN_SHARE * rise_s
+    if fall_s > SUDDEN_S and np.isnan(trace.position_mm[fall.first_low]):
+        return False
+    return bool(fall_s < _SUDDEN_SHARE * (time_s[loaded] - time_s[start]))
 
 
 def _is_unloading(trace: Trace, steady_N: Floats, fall: Fall) -> bool:
