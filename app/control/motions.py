@@ -14,6 +14,8 @@ _TAKE_UP_PACE = Pace(250.0, 100.0)
 _MOVE_PACE = Pace(100.0, 50.0)
 _ARRIVED_SHARE = 4e-4
 _HOLD_TIME_RESOLUTION = 1e-3
+_NOISES_PER_RESPONSE = 15
+"""A slow ramp needs no correction sooner than its force rises by this many times the noise."""
 _BRAKING_SHARE = 0.5
 """Of the stage's acceleration; the rest is left for corrections."""
 
@@ -126,6 +128,7 @@ class RampMotion(Motion):
         context, rate_N_s = self.context, self._rate_N_s
         stiffness, delay_s = context.sensing.stiffness, context.delay_s
         self._servo = Servo(stiffness, delay_s, 4 * rate_N_s + 10 * context.sensing.noise_N)
+        self._servo.tune(delay_s, rate_N_s / (_NOISES_PER_RESPONSE * context.sensing.noise_N))
         speed_mm_s = rate_N_s / min(stiffness.N_mm, stiffness.firmest_N_mm / 1.5)
         turn_s = speed_mm_s / (_BRAKING_SHARE * context.rig.stage.acceleration_mm_s2)
         self._corner_s = max(turn_s, min(2 * delay_s, 0.04))

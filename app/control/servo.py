@@ -58,10 +58,10 @@ class Servo:
         self._pid = PID(sample_time=None, output_limits=(-most_trim_N_s, most_trim_N_s))
         self.tune(delay_s)
 
-    def tune(self, delay_s: float) -> None:
+    def tune(self, delay_s: float, most_rad_s: float = _TOP_BANDWIDTH_RAD_S) -> None:
         """Critically damped gains for the time from a force acting to the stage answering it."""
-        self.bandwidth_rad_s = bandwidth_rad_s(delay_s)
-        self._pid.tunings = (self.bandwidth_rad_s, self.bandwidth_rad_s**2 / 4, 0.0)
+        gain_per_s = min(most_rad_s, bandwidth_rad_s(delay_s))
+        self._pid.tunings = (gain_per_s, gain_per_s**2 / 4, 0.0)
 
     def unwind(self) -> None:
         self._pid.reset()

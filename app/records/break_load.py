@@ -10,7 +10,7 @@ from .trace import Trace, noise_N
 
 _LOADED_SHARE = 0.85
 """The ringing after a break does not swing back this far."""
-_MOST_FITTED, _FEWEST_FITTED = 96, 6
+_MOST_FITTED, _FEWEST_FITTED = 192, 6
 _INLIER_NOISES = 5.0
 
 
