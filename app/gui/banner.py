@@ -1,0 +1,79 @@
+"""The strips above the page: one for messages, and one for a fault."""
+
+from pathlib import Path
+
+from PySide6.QtCore import QUrl
+from PySide6.QtGui import QDesktopServices
+from PySide6.QtWidgets import QFrame
+
+from .bench import Bench
+from .widgets import button, column, label, restyle, row
+
+_SIGNS = {"good": "✔", "warning": "⚠", "danger": "✖"}
+_MOST_CHARACTERS = 600
+
+
+class Banner(QFrame):
+    def __init__(self) -> None:
+        super().__init__()
+        self.setProperty("role", "card")
+        self.text = label(wrap=True)
+        self._path: Path | None = None
+        self._open = button("Open", self._open_path, "small")
+        close = button("Dismiss", self.hide, "small")
+        layout = row(self.text, self._open, close, grow=self.text)
+        layout.setContentsMargins(12, 6, 8, 6)
+        self.setLayout(layout)
+        self.hide()
+
+    def tell(self, text: str, tone: str = "good", path: Path | None = None) -> None:
+        """`tone` is good, warning or danger. A `path` is offered for opening."""
+        text = " ".join(text.split())
+        cut = text if len(text) <= _MOST_CHARACTERS else f"{text[:_MOST_CHARACTERS]}…"
+        self.text.setText(f"{_SIGNS[tone]}  {cut}")
+        self._path = path
+        self._open.setVisible(path is not None)
+        restyle(self, "tone", tone)
+        self.show()
+
+    def refuse(self, text: str) -> None:
+        self.tell(text, "danger")
+
+    def _open_path(self) -> None:
+        QDesktopServices.openUrl(QUrl.fromLocalFile(str(self._path)))
+
+
+class FaultBanner(QFrame):
+    def __init__(self, bench: Bench, banner: Banner) -> None:
+        super().__init__()
+        self._bench, self._banner = bench, banner
+        self.setProperty("role", "card")
+        self.setProperty("tone", "danger")
+        self.cause, self.advice = label(role="title", wrap=True), label(wrap=True)
+        self.acknowledge = button("Acknowledge", self._acknowledge, "large")
+        words = column(self.cause, self.advice, gap=2)
+        layout = row(words, self.acknowledge, grow=words)
+        layout.setContentsMargins(12, 8, 8, 8)
+        self.setLayout(layout)
+        self.hide()
+        bench.changed.connect(self._refresh)
+
+    def _refresh(self) -> None:
+        if fault := self._bench.fault:
+            stopped = "The stage has been stopped. " if self._bench.connection else ""
+            self.cause.setText(f"✖  Fault: {fault.cause}")
+            self.advice.setText(stopped + fault.advice)
+        self.setVisible(fault is not None)
+
+    def _acknowledge(self) -> None:
+        rig = self._bench.connection
+        if rig and rig.config.simulation is None and rig.config.machine.start_mm is None:
+            out_mm = rig.machine.status.position_mm
+            if abs(out_mm) >= 1:
+                self._banner.tell(
+                    f"The stage stands {out_mm:.1f} mm from its start, and connecting takes this "
+                    "place for the start. Resuming a run finds the old one; before a new run, "
+                    "jog back and connect again.",
+                    "warning",
+                )
+        self._bench.acknowledge()

@@ -1,0 +1,174 @@
+"""The connected rig, and the one thread that commands it."""
+
+from collections.abc import Callable
+from typing import TypeVar
+
+from PySide6.QtCore import QObject, Qt, QTimer, Signal
+
+from ...analysis.errors import AnalysisError
+from ...drivers.errors import Fault
+from ...drivers.units import UnitError
+from ..connection import Connection, open_rig
+from ..errors import InputError, MachineFault, Stopped
+from ..rig import RigConfig
+from .background import Background, Failed, explained
+from .live_run import LiveRun
+from .questions import WindowOperator
+
+T = TypeVar("T")
+
+_WATCH_MS = 100
+
+
+class Bench(QObject):
+    """A page reaches the rig by `submit`, and follows it by `changed`."""
+
+    changed = Signal()
+    """Of the connection, the activity, the fault or the question."""
+    refused = Signal(str)
+    progressed = Signal(object)
+    _asked = Signal()
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self.connection: Connection | None = None
+        """The window's thread may read its `config`, `machine.info` and `machine.status`."""
+        self.activity = ""
+        """What the rig's thread is doing, in the operator's words; empty if nothing."""
+        self.fault: Fault | None = None
+        """It stands, and nothing can move, until `acknowledge`."""
+        self.operator = WindowOperator(self._asked.emit, self._raise_if_halted)
+        self.live = LiveRun(self.progressed.emit)
+        self._stops = 0
+        self._thread = Background(self, self._failed)
+        self._asked.connect(self.changed, Qt.ConnectionType.QueuedConnection)
+        self._watch = QTimer(self, interval=_WATCH_MS)
+        self._watch.timeout.connect(self._look_for_fault)
+        self._watch.start()
+
+    @property
+    def idle(self) -> bool:
+        return not self.activity and self.fault is None
+
+    @property
+    def ready(self) -> bool:
+        """Whether `submit` would take a job."""
+        return self.idle and self.connection is not None
+
+    @property
+    def can_move(self) -> bool:
+        """By hand: between runs, and while a run waits with no specimen mounted."""
+        question = self.operator.question
+        between = question and question.kind in ("mount", "acknowledge") and not self.live.mounted
+        return self.ready or bool(between)
+
+    def connect_to(
+        self, config: RigConfig | None, then: Callable[[], object] | None = None
+    ) -> None:
+        """None disconnects. Nothing moves, and a stop meanwhile cancels `then`."""
+        if not self.idle:
+            return
+        earlier, self.connection, stops = self.connection, None, self._stops
+
+        def work() -> None:
+            if earlier is not None:
+                earlier.close()
+            if config is not None:
+                opened = open_rig(config, operator=self.operator, observer=self.live.on_progress)
+                opened.machine.listen(self.live.on_machine)
+                self.connection = opened
+
+        activity = "Disconnecting" if config is None else "Connecting"
+        self._begin(activity, work, lambda _: then and stops == self._stops and then())
+
+    def submit(
+        self,
+        activity: str,
+        work: Callable[[Connection], T],
+        done: Callable[[T], object] = lambda _: None,
+        failed: Failed | None = None,
+    ) -> None:
+        """Run `work` on the rig's thread, if `ready`; then `done` or `failed` on the window's.
+
+        A fault is shown here in any case, and other errors unless there is a `failed`.
+        """
+        connection, stops = self.connection, self._stops
+        if connection is None or not self.idle:
+            return
+
+        def job() -> T:
+            if isinstance(connection.machine.halted, Stopped):
+                connection.reset()  # the person has asked for something new
+            if stops != self._stops:
+                connection.stop()
+            connection.machine.raise_if_halted()
+            return work(connection)
+
+        self._begin(activity, job, done, failed)
+
+    def move(self, activity: str, work: Callable[[Connection], object]) -> None:
+        """As `submit`, but whenever `can_move`."""
+        question, connection = self.operator.question, self.connection
+        if question and connection and self.can_move:
+            self.operator.meanwhile(question, lambda: work(connection))
+        else:
+            self.submit(activity, work)
+
+    def stop(self) -> None:
+        self._stops += 1
+        if connection := self.connection:
+            connection.stop()
+
+    def acknowledge(self, then: Callable[[], object] | None = None) -> None:
+        """A rig that has had a fault is connected afresh."""
+        self.fault = None
+        if self.connection is None:
+            self.changed.emit()
+        else:
+            self.connect_to(self.connection.config, then)
+
+    def close(self) -> None:
+        self._watch.stop()
+        self.stop()
+        self._thread.close()
+        if self.connection is not None:
+            self.connection.close()
+            self.connection = None
+
+    def _begin(
+        self,
+        activity: str,
+        work: Callable[[], T],
+        done: Callable[[T], object],
+        failed: Failed | None = None,
+    ) -> None:
+        def on_done(result: T) -> None:
+            self.activity = ""
+            done(result)
+            self.changed.emit()
+
+        self.activity = activity
+        self._thread.submit(work, on_done, lambda error: self._failed(error, failed))
+        self.changed.emit()
+
+    def _failed(self, error: Exception, failed: Failed | None = None) -> None:
+        self.activity = ""
+        if not isinstance(error, Stopped | InputError | AnalysisError | UnitError):
+            self.stop()
+            self.fault = error if isinstance(error, Fault) else MachineFault(explained(error))
+        if failed:
+            failed(error)
+        elif self.fault is None and not isinstance(error, Stopped):
+            self.refused.emit(str(error))
+        self.changed.emit()
+
+    def _look_for_fault(self) -> None:
+        """An instrument may fail while nothing is asked of it."""
+        if self.connection and self.idle:
+            reason = self.connection.machine.halted
+            if isinstance(reason, Exception) and not isinstance(reason, Stopped):
+                self._failed(reason if isinstance(reason, Fault) else MachineFault(str(reason)))
+
+    def _raise_if_halted(self) -> None:
+        if connection := self.connection:
+            connection.machine.raise_if_halted()

@@ -1,0 +1,103 @@
+"""Dialogs. None blocks the program, and `Keys` gives each its Stop button."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QDialog, QFileDialog, QGridLayout, QLineEdit, QWidget
+
+from ..records.entries import SUFFIX
+from .widgets import Part, button, column, label, row
+
+RUN_FILES = f"Runs (*{SUFFIX});;All files (*)"
+TOML_FILES = "TOML files (*.toml);;All files (*)"
+ANY_FILES = "All files (*)"
+
+
+class Dialog(QDialog):
+    def __init__(
+        self, parent: QWidget, title: str, *parts: Part, accept: str, cancel: str = "Cancel"
+    ) -> None:
+        super().__init__(parent.window())
+        self.setWindowTitle(title)
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.setMinimumWidth(480)
+        self.accept_button = button(accept, self.accept, "primary")
+        buttons = [button(cancel, self.reject)] if cancel else []
+        grid = QGridLayout(self)
+        grid.setSpacing(14)
+        grid.addLayout(column(*parts), 0, 0)
+        grid.addLayout(row(None, *buttons, self.accept_button), 1, 0)
+        grid.setRowStretch(0, 1)
+
+
+def confirm(
+    parent: QWidget, title: str, text: str, accept: str, then: Callable[[], object]
+) -> None:
+    dialog = Dialog(parent, title, label(title, "title"), label(text, wrap=True), accept=accept)
+    dialog.accepted.connect(then)
+    dialog.open()
+
+
+def ask_reason(
+    parent: QWidget, title: str, text: str, accept: str, then: Callable[[str], object]
+) -> None:
+    reason = QLineEdit(placeholderText="The reason, for the run's log and the report")
+    dialog = Dialog(
+        parent, title, label(title, "title"), label(text, wrap=True), reason, accept=accept
+    )
+    dialog.accept_button.setEnabled(False)
+    dialog.accept_button.setDefault(True)
+    reason.textChanged.connect(lambda text: dialog.accept_button.setEnabled(bool(text.strip())))
+    dialog.accepted.connect(lambda: then(reason.text().strip()))
+    dialog.open()
+    reason.setFocus()
+
+
+def choose_file(
+    parent: QWidget, title: str, start: Path, kinds: str, then: Callable[[Path], object]
+) -> None:
+    mode = QFileDialog.FileMode.ExistingFile
+    _file_dialog(parent, title, start, kinds, mode, lambda paths: then(paths[0])).open()
+
+
+def choose_files(
+    parent: QWidget, title: str, start: Path, kinds: str, then: Callable[[list[Path]], object]
+) -> None:
+    _file_dialog(parent, title, start, kinds, QFileDialog.FileMode.ExistingFiles, then).open()
+
+
+def choose_folder(parent: QWidget, title: str, start: Path, then: Callable[[Path], object]) -> None:
+    mode = QFileDialog.FileMode.Directory
+    _file_dialog(parent, title, start, "", mode, lambda paths: then(paths[0])).open()
+
+
+def choose_new_file(
+    parent: QWidget, title: str, suggestion: Path, kinds: str, then: Callable[[Path], object]
+) -> None:
+    mode = QFileDialog.FileMode.AnyFile
+    dialog = _file_dialog(parent, title, suggestion.parent, kinds, mode, lambda p: then(p[0]))
+    dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+    dialog.setDefaultSuffix(suggestion.suffix)
+    dialog.selectFile(suggestion.name)
+    dialog.open()
+
+
+def _file_dialog(
+    parent: QWidget,
+    title: str,
+    start: Path,
+    kinds: str,
+    mode: QFileDialog.FileMode,
+    then: Callable[[list[Path]], object],
+) -> QFileDialog:
+    dialog = QFileDialog(parent.window(), title)
+    # The system's own dialog would have no Stop button, and would keep Esc to itself.
+    dialog.setOption(QFileDialog.Option.DontUseNativeDialog)
+    dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    dialog.setDirectory(str(start if start.is_dir() else Path.cwd()))
+    dialog.setNameFilter(kinds)
+    dialog.setFileMode(mode)
+    dialog.resize(760, 520)
+    dialog.accepted.connect(lambda: then([Path(name) for name in dialog.selectedFiles()]))
+    return dialog

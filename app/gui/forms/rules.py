@@ -1,0 +1,51 @@
+"""What the forms need to know beyond the models: names for people, and which keys apply."""
+
+from typing import Any
+
+from ....drivers.registry import ROLES
+from ....drivers.settings import Settings
+from ...procedures.method import KIND_KEYS, STEP_KEYS, Method, SequenceStep
+from ...rig import RigConfig
+
+ALWAYS_OPEN = {(Method, "proof"), (RigConfig, "simulator")}
+"""Optional tables that need no switch, since other keys decide whether they apply."""
+
+_NAMES = {
+    "do": "Action",
+    "fiber": "Fibre",
+    "kind": "Kind of test",
+    "max_replacements": "Most replacements",
+    "min_median": "Least median",
+    "min_p15": "Least 15th percentile",
+    "min_strength": "Least strength",
+    "min_m": "Least m",
+    "min_n": "Least n",
+    "max_proof_breaks": "Most proof breaks",
+    "method": "Method written in place",
+    "power": "Power law",
+    "exponential": "Exponential law",
+}
+_ITEM_NAMES = {"coating": "layer", "history": "load", "steps": "step"}
+
+
+def name_of(key: str) -> str:
+    """Symbols such as m and B keep their case."""
+    text = key.replace("_", " ")
+    return _NAMES.get(key) or (text.capitalize() if len(text.split()[0]) > 2 else text)
+
+
+def item_name_of(key: str) -> str:
+    return _ITEM_NAMES.get(key, "entry")
+
+
+def hidden_keys(model: type[Settings], table: dict[str, Any]) -> set[str]:
+    """The dotted keys that do not apply, given the rest of the table."""
+    if model is Method:
+        kind = table.get("kind", "tensile")
+        return {key for key, kinds in KIND_KEYS.items() if kind not in kinds}
+    if model is SequenceStep:
+        taken = {action: needed | optional for action, (needed, optional) in STEP_KEYS.items()}
+        return set[str]().union(*taken.values()) - taken.get(table.get("do", ""), set())
+    if model is RigConfig:
+        return {"simulator"} if any(role in table for role in ROLES) else {"emulated"}
+    return set()

@@ -1,0 +1,60 @@
+"""What the window remembers from one day to the next."""
+
+import json
+import os
+from pathlib import Path
+from typing import Any
+
+import platformdirs
+from PySide6.QtCore import QByteArray, QSettings
+
+from ..home import home_folder
+
+_MOST_RECENT_RUNS = 12
+
+
+class Preferences:
+    """A value that is missing or damaged gives way to its default."""
+
+    def __init__(self) -> None:
+        self._stored = QSettings(str(home_folder() / "window.ini"), QSettings.Format.IniFormat)
+
+    def text(self, key: str, default: str = "") -> str:
+        value = self._stored.value(key)
+        return value if isinstance(value, str) else default
+
+    def layout(self, key: str) -> QByteArray:
+        value = self._stored.value(f"layout/{key}")
+        return value if isinstance(value, QByteArray) else QByteArray()
+
+    def table(self, key: str) -> dict[str, Any] | None:
+        try:
+            value = json.loads(self.text(key))
+        except ValueError:
+            return None
+        return value if isinstance(value, dict) else None
+
+    def keep(self, key: str, value: str | dict[str, Any]) -> None:
+        self._stored.setValue(key, value if isinstance(value, str) else json.dumps(value))
+
+    def keep_layout(self, key: str, state: QByteArray) -> None:
+        self._stored.setValue(f"layout/{key}", state)
+
+    def save(self) -> None:
+        self._stored.sync()
+
+    @property
+    def runs_folder(self) -> Path:
+        """Among the user's documents, unless they have given fiberpull a home of its own."""
+        own_home = os.environ.get("FIBERPULL_HOME")
+        base = home_folder() if own_home else platformdirs.user_documents_path() / "fiberpull"
+        return Path(self.text("runs_folder") or base / "runs")
+
+    @property
+    def recent_runs(self) -> list[Path]:
+        return [Path(line) for line in self.text("recent_runs").splitlines()]
+
+    def add_recent_run(self, path: Path) -> None:
+        paths = list(dict.fromkeys([path.resolve(), *self.recent_runs]))[:_MOST_RECENT_RUNS]
+        self.keep("recent_runs", "\n".join(map(str, paths)))
+        self.save()  # so that the run is offered for resuming even after a crash
