@@ -51,6 +51,7 @@ class SpeedPoint:
     speed_m_s: float
     air: Air
     depth_um: float
+    K_ends_MPa_sqrt_m: tuple[float, float]
 
 
 def crack_speeds(readings: Sequence[DepthReading], diameter_um: float) -> list[SpeedPoint]:
@@ -67,9 +68,12 @@ def crack_speeds(readings: Sequence[DepthReading], diameter_um: float) -> list[S
             raise AnalysisError(f"there are two readings at {end.time_s:g} s")
         if end.depth_um > start.depth_um:
             depth_um = (start.depth_um + end.depth_um) / 2
-            K = stress_intensity_MPa_sqrt_m(depth_um, diameter_um, end.stress_GPa)
+            first, K, last = (
+                stress_intensity_MPa_sqrt_m(depth, diameter_um, end.stress_GPa)
+                for depth in (start.depth_um, depth_um, end.depth_um)
+            )
             speed = 1e-6 * (end.depth_um - start.depth_um) / (end.time_s - start.time_s)
-            points.append(SpeedPoint(K, speed, end.air, depth_um))
+            points.append(SpeedPoint(K, speed, end.air, depth_um, (first, last)))
             start = end
         elif index + 1 < len(ordered) and not _same_load(end, ordered[index + 1]):
             start = end

@@ -1,5 +1,6 @@
 """Crack speeds from a table of depths over time, and the laws that fit them."""
 
+import math
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -36,6 +37,7 @@ _CRACK = TextField("crack", ("crack", "specimen", "sample", "id", "fibre", "fibe
 _TIME = NumberField("time", ("s",), hints=("time", "elapsed"))
 _DEPTH = NumberField("depth", ("um",), hints=("depth", "crack"), avoid=("diameter", "gauge"))
 _LOAD = NumberField("load", ("N", "GPa"), hints=("load", "force", "stress"), blank="refuse")
+_LARGEST_SPEED_RISE = 10
 _EXPONENTS = {"power": "n = {:.4g}", "exponential": "b = {:.4g}", "atomistic": "B = {:.4g}"}
 
 
@@ -197,6 +199,15 @@ class CrackGrowthStudy:
 
     def _warnings(self) -> list[str]:
         warnings = [*self.doubts, *self._usable_law()[1]]
+        law = self.fits[0].law
+        rises = (
+            [law.ln_speed(K, point.air) for K in point.K_ends_MPa_sqrt_m] for point in self.points
+        )
+        if coarse := sum(last - first > math.log(_LARGEST_SPEED_RISE) for first, last in rises):
+            warnings.append(
+                f"In {coarse} intervals the speed rises more than {_LARGEST_SPEED_RISE} times, so "
+                "their mean speeds are too low for their K. Read the depth more often."
+            )
         if self.fits[0].alpha_error is None:
             warnings.append(
                 f"The humidity varies too little to fit alpha, so {VAPOUR_ORDER:g} is assumed."

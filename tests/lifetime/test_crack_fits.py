@@ -51,6 +51,12 @@ def test_one_climate_assumes_the_rest_and_says_so(command):
     assert math.log(ratio) == pytest.approx(0, abs=0.1)
 
 
+def test_coarse_readings_are_warned_of(command):
+    lines = crack_table(MURAOKA["exponential"]).splitlines()
+    kept = [line for line in lines[1:] if line.split(",")[2] in ("18.0", "23.0", "28.0")]
+    assert "Read the depth more often" in command("\n".join([lines[0], *kept])).stdout
+
+
 def test_time_without_growth_counts_in_the_next_interval():
     depths = [(0, 20), (100, 20), (200, 21)]
     (point,) = crack_speeds([DepthReading(*pair, 0.06, Air()) for pair in depths], 125)
