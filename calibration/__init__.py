@@ -1,1 +1,1 @@
-"""Force, travel and compliance calibration."""
+"""Force, travel and compliance calibration: the fits, the verdicts and the records."""

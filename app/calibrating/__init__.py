@@ -1,0 +1,1 @@
+"""Calibrating a rig, and putting its calibrations to use in a run."""

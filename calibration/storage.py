@@ -1,0 +1,120 @@
+"""Records as JSON, and the folder that keeps them. No record is ever changed."""
+
+import contextlib
+import hashlib
+import json
+import os
+import tempfile
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from pydantic import TypeAdapter, ValidationError
+
+from .errors import CalibrationError
+from .records import FORMAT_VERSION, Record
+
+SUFFIX = ".json"
+_LARGEST_FILE_BYTES = 10_000_000
+
+
+def record_to_json(record: Record) -> dict[str, Any]:
+    content = {"format": FORMAT_VERSION, **record.model_dump(mode="json")}
+    return content | {"sha256": _checksum(content)}
+
+
+def record_from_json(stored: object, source: str) -> Record:
+    version = stored.get("format") if isinstance(stored, dict) else None
+    if not isinstance(stored, dict) or not isinstance(version, int):
+        raise CalibrationError(f"{source}: is not a calibration record")
+    if version > FORMAT_VERSION:
+        raise CalibrationError(
+            f"{source}: has format {version}, from a newer fiberpull; this one reads up to "
+            f"format {FORMAT_VERSION}. Upgrade fiberpull to open it"
+        )
+    content = dict(stored)
+    if content.pop("sha256", None) != _checksum(content):
+        raise CalibrationError(f"{source}: was altered or damaged: its checksum does not match")
+    del content["format"]
+    try:
+        return _records().validate_python(content)
+    except ValidationError as error:
+        problem = error.errors()[0]
+        place = ".".join(map(str, problem["loc"]))
+        raise CalibrationError(f"{source}: is damaged: {place}: {problem['msg']}") from None
+
+
+def read_record(path: Path) -> Record:
+    try:
+        with open(path, "rb") as file:
+            stored = json.loads(file.read(_LARGEST_FILE_BYTES))
+    except OSError as error:
+        raise CalibrationError(f"{path}: cannot be read: {error.strerror}") from None
+    except (ValueError, RecursionError):
+        raise CalibrationError(f"{path}: is damaged, or is not a calibration record") from None
+    return record_from_json(stored, str(path))
+
+
+@dataclass(frozen=True)
+class Contents:
+    records: list[Record]
+    """Oldest first."""
+    unreadable: dict[str, str]
+    """The reason, by the record's name."""
+
+
+@dataclass(frozen=True)
+class Store:
+    folder: Path
+
+    def path_of(self, name: str) -> Path:
+        return self.folder / f"{name}{SUFFIX}"
+
+    def check_writable(self) -> None:
+        """Better known before the weights are hung than after."""
+        with self._writing(), tempfile.TemporaryFile(dir=self.folder):
+            pass
+
+    def add(self, record: Record) -> Path:
+        path = self.path_of(record.name)
+        text = json.dumps(record_to_json(record), indent=2) + "\n"
+        with self._writing(), open(path, "xb", buffering=0) as file:
+            try:
+                if file.write(text.encode()) < len(text):
+                    raise OSError(0, "the disk is full")
+                os.fsync(file.fileno())
+            except BaseException:
+                file.close()
+                path.unlink()
+                raise
+        return path
+
+    def contents(self) -> Contents:
+        records, unreadable = [], {}
+        for path in sorted(self.folder.glob(f"*{SUFFIX}")):
+            try:
+                records.append(read_record(path))
+            except CalibrationError as error:
+                unreadable[path.stem] = str(error)
+        return Contents(sorted(records, key=lambda r: (r.dated, r.recorded)), unreadable)
+
+    @contextlib.contextmanager
+    def _writing(self) -> Iterator[None]:
+        try:
+            self.folder.mkdir(parents=True, exist_ok=True)
+            yield
+        except OSError as error:
+            raise CalibrationError(
+                f"{self.folder}: a calibration cannot be kept here: {error.strerror}"
+            ) from None
+
+
+def _checksum(content: dict[str, Any]) -> str:
+    return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
+
+
+@cache
+def _records() -> TypeAdapter[Record]:
+    return TypeAdapter(Record)
