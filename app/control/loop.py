@@ -30,7 +30,7 @@ from .servo import Stiffness
 from .steps import Hold, Move, Pace, Ramp, Step, TakeUp, Wait, Zero
 from .zero import check_zero, level_and_noise_N
 
-_TICKS_IN_KEEP_ALIVE = 10
+_TICKS_IN_KEEP_ALIVE = 4
 _STALL_S = 0.1
 _IDLE_PACE = Pace(50.0, 25.0)
 _ZERO_SAMPLES = 100

@@ -1,0 +1,117 @@
+import csv
+import io
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+QUICK = 'specimens = 4\nloading.rate = "900 MPa/s"\n'
+
+
+@pytest.fixture
+def run(cli):
+    def with_method(text, *options):
+        Path("m.toml").write_text(text, encoding="utf-8")
+        return cli("run", "m.toml", "--out", "r.fiberpull", "--seed", 1, *options)
+
+    return with_method
+
+
+def test_a_run_says_it_is_simulated_and_where_its_files_are(run):
+    result = run(QUICK, "--yes")
+    assert result.status == 0
+    for words in ("SIMULATED", "Median", "15th percentile", "r.fiberpull", "r-weibull.png"):
+        assert words in result.stdout
+    assert Path("r-weibull.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_run_show_and_weibull_agree_and_print_json_alone(run, cli):
+    result = run(QUICK, "--yes", "--json").json
+    assert (result["kind"], result["simulated"], result["fatigue"]) == ("tensile", True, None)
+    strengths_GPa = [specimen["strength_GPa"] for specimen in result["specimens"]]
+    assert result["weibull"]["median_GPa"] == pytest.approx(np.median(strengths_GPa))
+    first = result["specimens"][0]
+    assert (first["group"], first["hold_time_s"], first["broke_in"]) == (None, None, "final ramp")
+    assert cli("show", "r.fiberpull", "--json").json == result
+    assert cli("weibull", "r.fiberpull", "--json").json["mle"] == result["weibull"]["mle"]
+
+
+@pytest.mark.parametrize(("limit", "status"), [("3.8 GPa", 0), ("7 GPa", 1)])
+def test_the_verdict_is_the_exit_status(limit, status, run, cli):
+    result = run(f'{QUICK}acceptance.min_median = "{limit}"', "--yes")
+    assert result.status == status == cli("show", "r.fiberpull").status
+    assert ("FAILED" if status else "PASSED") in result.stdout
+
+
+def test_a_fault_gives_status_3_and_the_results_so_far(run):
+    Path("rig.toml").write_text('simulator.fault = {kind = "silent cell", specimen = 2}')
+    result = run(QUICK, "--yes", "--json", "--rig", "rig.toml")
+    assert result.status == 3 and "silent" in result.stderr and "--resume" in result.stderr
+    assert [s["status"] for s in result.json["specimens"]] == ["valid", "interrupted"]
+
+
+def test_the_operator_mounts_and_says_where_it_broke(run, monkeypatch):
+    monkeypatch.setattr(sys, "stdin", io.StringIO("\ng\n\nwhat\n\nq\n"))
+    result = run(QUICK, "--json")
+    assert result.status == 130 and "Mount specimen 3" in result.stderr
+    assert [s["status"] for s in result.json["specimens"]] == ["grip break", "valid"]
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        ("run", "missing.toml"),
+        ("run", "."),
+        ("run", "--rig", "notes.txt"),
+        ("run", "--out", "notes.txt"),
+        ("run", "--out", "notes.txt/r.fiberpull"),
+        ("run", "--resume", "notes.txt"),
+        ("run", "--speed", "0"),
+        ("show", "notes.txt"),
+        ("show", "missing"),
+        ("export", "notes.txt", "--to", "out"),
+    ],
+)
+def test_bad_input_gets_one_message_and_status_2(arguments, cli):
+    Path("notes.txt").write_text("my notes")
+    result = cli(*arguments, "--json")
+    assert (result.status, result.stdout) == (2, "")
+    assert result.stderr.count("Error: ") == 1
+    assert [path.name for path in Path().iterdir()] == ["notes.txt"]
+    assert Path("notes.txt").read_text() == "my notes"
+
+
+def test_export_writes_specimens_and_traces_and_keeps_text_as_text(run, cli):
+    result = run('sample = "=1+1"\n' + QUICK, "--yes", "--json").json
+    assert cli("export", "r.fiberpull", "--to", "out").status == 0
+    with open("out/specimens.csv", encoding="utf-8-sig") as file:
+        rows = list(csv.DictReader(file))
+    assert [float(r["strength_GPa"]) for r in rows] == [
+        s["strength_GPa"] for s in result["specimens"]
+    ]
+    assert rows[0]["sample"] == "'=1+1"
+    with open("out/trace-001.csv", encoding="utf-8") as file:
+        trace = list(csv.DictReader(file))
+    assert list(trace[0]) == ["time_s", "force_N", "position_mm", "phase"]
+    ramp = [(float(r["time_s"]), float(r["force_N"])) for r in trace if r["phase"] == "final ramp"]
+    assert np.polyfit(*np.array(ramp[500:-100]).T, 1)[0] == pytest.approx(0.9 * 12.272, rel=2e-3)
+    again = cli("weibull", "out/specimens.csv", "--json").json
+    assert again["mle"]["m"] == pytest.approx(result["weibull"]["mle"]["m"])
+    assert "never overwritten" in cli("export", "r.fiberpull", "--to", "out").stderr
+
+
+def test_a_users_text_cannot_style_or_drive_the_terminal(run):
+    result = run('sample = "[bold]<b>光\\u001b[2J"\n' + QUICK, "--yes")
+    assert "[bold]<b>光" in result.stdout and "\x1b" not in result.stdout + result.stderr
+
+
+def test_help_imports_nothing_heavy_and_is_not_shadowed_by_a_users_files():
+    Path("app.py").write_text("raise SystemExit('shadowed')")
+    Path("analysis.py").write_text("raise SystemExit('shadowed')")
+    code = (
+        "import sys; from fiberpull.app.cli.main import build_app; build_app();"
+        "print({'numpy', 'scipy', 'pint', 'pydantic', 'matplotlib', 'PySide6'} & set(sys.modules))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
