@@ -32,10 +32,13 @@ from .zero import check_zero, level_and_noise_N
 
 _TICKS_IN_KEEP_ALIVE = 4
 _STALL_S = 0.1
+_DRIFT, _BEHIND = 0.05, 0.02
 _IDLE_PACE = Pace(50.0, 25.0)
 _ZERO_SAMPLES = 100
 _RINGING_S = 0.3
 _RESIDUAL_SHARE = 0.25
+_LARGEST_RESIDUAL_N = 1.5
+"""A wild reading can pass for the load, and a quarter of that would hide an intact fibre."""
 
 
 class ControlLoop:
@@ -198,7 +201,8 @@ class ControlLoop:
         duration_s = max(_RINGING_S, 6 * sensing.sample_period_s) + sensing.cell.delay_s
         forces_N = self._collect(duration_s, steps.AFTER_BREAK)
         self._residual_N = residual_N = statistics.median(forces_N[len(forces_N) // 2 :])
-        if abs(residual_N) > _RESIDUAL_SHARE * load_N + 10 * sensing.noise_N:
+        allowed_N = min(_RESIDUAL_SHARE * load_N, _LARGEST_RESIDUAL_N + 0.01 * load_N)
+        if abs(residual_N) > allowed_N + 10 * sensing.noise_N:
             raise MachineFault(
                 f"The force fell from {load_N:.2f} N as at a break, but to {residual_N:.2f} N",
                 "Check the grips, and the load cell's cable.",
@@ -267,7 +271,9 @@ class ControlLoop:
                 reporter.flush(now_s, phase, motion.target_N)
             # Absolute deadlines keep the mean rate; after a long delay they start afresh.
             deadline_s = self._deadline_s + period_s
-            if not now_s - 3 * period_s < deadline_s <= now_s + period_s:
+            if period_s == sensing.sample_period_s:  # drift into step, just behind each sample
+                deadline_s -= _DRIFT * (sensing.unread_s(deadline_s) - _BEHIND * period_s)
+            if not now_s - 3 * period_s < deadline_s <= now_s + 1.1 * period_s:
                 deadline_s = now_s + period_s
             if now_s < motion.wake_s < deadline_s:
                 deadline_s = motion.wake_s
