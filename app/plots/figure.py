@@ -1,16 +1,32 @@
 """The look that all figures share, and saving them. Nothing here needs a screen."""
 
-import warnings
+import io
 from pathlib import Path
 
 from matplotlib.axes import Axes
+from matplotlib.backend_bases import RendererBase
 from matplotlib.figure import Figure
+from matplotlib.text import Text
+from rich.cells import cell_len, set_cell_size
 
 from ..errors import InputError
+from ..records.entries import is_run_file
+from .fonts import legible, plot_families
 
 # Okabe and Ito's palette; each colour has its own marker, so nothing is told by colour alone.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#555555")
 MARKERS = ("o", "s", "^", "D", "v", "P", "X")
+_TITLE_CELLS = 80
+
+
+class AnyScriptFigure(Figure):
+    """Gives each text the fonts that its characters need, and leaves matplotlib's settings be."""
+
+    def draw(self, renderer: RendererBase) -> None:
+        for text in self.findobj(Text):
+            if not text.get_text().isascii():
+                text.set_fontfamily(plot_families(text.get_text()))
+        super().draw(renderer)
 
 
 def series_style(index: int) -> tuple[str, str]:
@@ -19,26 +35,51 @@ def series_style(index: int) -> tuple[str, str]:
 
 
 def plain(text: str) -> str:
-    """A user's text, so that matplotlib neither typesets it nor hides it from a legend."""
-    text = text.replace("$", r"\$")
+    """A user's text on one line, which matplotlib neither typesets nor hides from a legend."""
+    text = legible(text).replace("\n", " ").replace("$", r"\$")
     return " " + text if text.startswith("_") else text
 
 
+def blank_figure(height_inch: float = 4.6) -> Figure:
+    return AnyScriptFigure(figsize=(7.0, height_inch), dpi=130, layout="constrained")
+
+
 def new_figure(title: str, x_label: str, y_label: str) -> tuple[Figure, Axes]:
-    figure = Figure(figsize=(7.0, 4.6), dpi=130, layout="constrained")
+    figure = blank_figure()
     axes = figure.add_subplot()
-    axes.set_title(plain(title), fontsize=11)
+    label_axes(axes, title, x_label, y_label)
+    return figure, axes
+
+
+def label_axes(
+    axes: Axes, title: str, x_label: str, y_label: str, title_cells: int = _TITLE_CELLS
+) -> None:
+    axes.set_title(plain(_fitted(legible(title), title_cells)), fontsize=11)
     axes.set_xlabel(x_label)
     axes.set_ylabel(y_label)
     axes.grid(color="#dddddd", linewidth=0.6)
     axes.set_axisbelow(True)
-    return figure, axes
 
 
 def save_figure(figure: Figure, path: Path) -> None:
+    if is_run_file(path):
+        raise InputError(f"{path}: is a run file, which is never overwritten")
     try:
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", message="Glyph .* missing")
-            figure.savefig(path)
+        figure.savefig(path)
     except (OSError, ValueError) as error:
         raise InputError(f"{path}: the plot cannot be saved: {error}") from None
+
+
+def figure_svg(figure: Figure) -> str:
+    """Its text is drawn as outlines, so it needs no font to be shown."""
+    svg = io.StringIO()
+    figure.savefig(svg, format="svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type")))
+    return svg.getvalue()
+
+
+def _fitted(title: str, cells: int) -> str:
+    """Without its middle, since its end may say "simulated". A Chinese sign fills two cells."""
+    if cell_len(title) <= cells:
+        return title
+    half = (cells - 1) // 2
+    return f"{set_cell_size(title, half)}…{set_cell_size(title[::-1], half)[::-1]}"

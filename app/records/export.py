@@ -2,43 +2,60 @@
 
 import csv
 import math
+import os
 from collections.abc import Iterator, Sequence
 from dataclasses import astuple, fields
 from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
+from .output_file import write_whole
+from .plain_text import spelled_out
 from .run import ClimateEntry, LogEntry, Run
 from .specimen import Specimen
 
 Table = tuple[Sequence[str], Iterator[Sequence[Any]]]
 
 _FIRST_COLUMNS = ("number", "status", "break_load_N", "strength_GPa", "stress_rate_MPa_s")
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_NO_COLUMNS = ("truth", "flags", "uncertainty_percent")
+_FORMULA_STARTS = ("=", "+", "-", "@", "＝", "＋", "－", "＠")
 
 
 def export_csv(run: Run, folder: Path) -> list[Path]:
     """`specimens.csv`, `environment.csv`, `log.csv`, and a trace for each specimen."""
-    tables = run_tables(run) | {
-        f"trace-{specimen.number:03d}": trace_table(run, specimen.number)
-        for specimen in run.specimens
-    }
+    tables = run_tables(run) | trace_tables(run)
     paths = [folder / f"{name}.csv" for name in tables]
     refuse_existing(paths)
     try:
         folder.mkdir(parents=True, exist_ok=True)
         for path, (columns, rows) in zip(paths, tables.values(), strict=True):
-            with open(path, "x", encoding="utf-8", newline="") as file:
+            encoding = "utf-8"
+            if not path.stem.startswith("trace"):
+                texts = list(map(_as_text, rows))
+                # Without the mark, Excel reads other scripts in the computer's own code page.
+                encoding, rows = "utf-8" if str(texts).isascii() else "utf-8-sig", iter(texts)
+            with open(path, "x", encoding=encoding, newline="") as file:
                 writer = csv.writer(file)
                 writer.writerow(columns)
-                writer.writerows(rows if path.stem.startswith("trace") else map(_as_text, rows))
+                writer.writerows(rows)
     except OSError as error:
         raise InputError(f"{folder}: cannot be written to: {error.strerror}") from None
     return paths
 
 
+def export_xlsx(run: Run, path: Path, *, traces: bool = False) -> None:
+    """One workbook: specimens, results, conformance, environment and log; traces if asked."""
+    from .result_tables import result_tables  # slow to import, and CSV files need neither
+    from .workbook import workbook_bytes
+
+    refuse_existing([path])
+    tables = run_tables(run)
+    tables = {"specimens": tables["specimens"]} | result_tables(run) | tables
+    write_whole(path, workbook_bytes(tables | (trace_tables(run) if traces else {})))
+
+
 def refuse_existing(paths: Sequence[Path]) -> None:
-    if existing := next((path for path in paths if path.exists()), None):
+    if existing := next((path for path in paths if os.path.lexists(path)), None):
         raise InputError(
             f"{existing}: already exists, and is never overwritten; choose another place"
         )
@@ -46,7 +63,7 @@ def refuse_existing(paths: Sequence[Path]) -> None:
 
 def run_tables(run: Run) -> dict[str, Table]:
     """Everything but the traces. A number's unit is in its column's name."""
-    others = [f.name for f in fields(Specimen) if f.name not in (*_FIRST_COLUMNS, "truth", "flags")]
+    others = [f.name for f in fields(Specimen) if f.name not in (*_FIRST_COLUMNS, *_NO_COLUMNS)]
     columns = [*_FIRST_COLUMNS, *others]
 
     def row(specimen: Specimen) -> list[Any]:
@@ -63,7 +80,12 @@ def run_tables(run: Run) -> dict[str, Table]:
     }
 
 
-def trace_table(run: Run, number: int) -> Table:
+def trace_tables(run: Run) -> dict[str, Table]:
+    """Each trace is read only when its rows are."""
+    return {f"trace-{s.number:03d}": _trace_table(run, s.number) for s in run.specimens}
+
+
+def _trace_table(run: Run, number: int) -> Table:
     def rows() -> Iterator[Sequence[Any]]:
         trace = run.trace(number)
         numbers = (trace.time_s, trace.force_N, trace.position_mm)
@@ -76,9 +98,8 @@ def trace_table(run: Run, number: int) -> Table:
 
 def _as_text(row: Sequence[Any]) -> list[Any]:
     """A leading apostrophe keeps a spreadsheet from running a user's text as a formula."""
+    cells = (spelled_out(cell) if isinstance(cell, str) else cell for cell in row)
     return [
-        "'" + cell
-        if isinstance(cell, str) and cell.lstrip(" ").startswith(_FORMULA_STARTS)
-        else cell
-        for cell in row
+        "'" + cell if isinstance(cell, str) and cell.lstrip().startswith(_FORMULA_STARTS) else cell
+        for cell in cells
     ]

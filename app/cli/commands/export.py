@@ -14,17 +14,29 @@ def register(app: typer.Typer) -> None:
 
 def export(
     run: Annotated[Path, typer.Argument(help="A run file.")],
-    to: Annotated[Path, typer.Option(help="The folder to write to.")],
+    to: Annotated[Path, typer.Option(help="A folder for CSV files, or one .xlsx file.")],
+    xlsx: Annotated[
+        bool, typer.Option("--xlsx", help="Put a workbook, run.xlsx, into the folder too.")
+    ] = False,
+    traces: Annotated[
+        bool, typer.Option("--traces", help="Give each trace a sheet of the workbook. Slow.")
+    ] = False,
     as_json: JsonOption = False,
 ) -> None:
-    """Write a run's specimens and traces as CSV files."""
-    from ...records.export import export_csv
+    """Write a run's specimens and traces as CSV files, or as a workbook."""
+    from ...records.export import export_csv, export_xlsx, refuse_existing
     from ...records.run_file import read_run
 
     stored = read_run(run)
-    paths = export_csv(stored, to)
+    only_workbook = to.suffix.lower() == ".xlsx"
+    workbooks = [to] if only_workbook else [to / "run.xlsx"] * xlsx
+    refuse_existing(workbooks)
+    paths = ([] if only_workbook else export_csv(stored, to)) + workbooks
+    for path in workbooks:
+        export_xlsx(stored, path, traces=traces)
     if as_json:
         print_json({"simulated": stored.simulated, "files": [str(path) for path in paths]})
     else:
+        what = "a workbook" if only_workbook else f"{len(paths)} files"
         of = " of a simulated run" if stored.simulated else ""
-        print(printable(f"Wrote {len(paths)} files{of} to {to}"))
+        print(printable(f"Wrote {what}{of} to {to}"))

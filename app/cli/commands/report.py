@@ -1,0 +1,31 @@
+"""`fiberpull report`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from .. import status
+from ..output import JsonOption, print_json, print_sections, printable
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(report)
+
+
+def report(
+    run: Annotated[Path, typer.Argument(help="A run file.")],
+    to: Annotated[Path, typer.Option(help="The .pdf or .html file to write.")],
+    as_json: JsonOption = False,
+) -> None:
+    """Write a run's test report, with its conformance to IEC 60793-1-31."""
+    from ...records.report import publish_report
+
+    written = publish_report(run, to)
+    if as_json:
+        print_json(written.to_json())
+    else:
+        print_sections(written.sections())
+        print(printable(f"Report: {to}"))
+    if not written.verification.intact:
+        raise typer.Exit(status.LIMIT_MISSED)

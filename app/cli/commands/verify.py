@@ -1,0 +1,36 @@
+"""`fiberpull verify`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from .. import status
+from ..output import JsonOption, print_json, printable
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(verify)
+
+
+def verify(
+    run: Annotated[Path, typer.Argument(help="A run file.")],
+    fingerprint: Annotated[
+        str | None,
+        typer.Option(help="From a report. With it, a file that was rewritten whole is found too."),
+    ] = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Tell whether a run file was altered. If so, the exit status is 1."""
+    from ...records.verify import verify_run
+
+    result = verify_run(run, fingerprint)
+    if as_json:
+        print_json(result.to_json())
+    else:
+        lines = [f"{run}: {result.text}", *(f"  Since then: {s}" for s in result.logged_since)]
+        if result.intact:
+            lines.append(f"Fingerprint: {result.fingerprint}")
+        print(printable("\n".join(lines)))
+    if not result.passed:
+        raise typer.Exit(status.LIMIT_MISSED)

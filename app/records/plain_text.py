@@ -1,0 +1,24 @@
+"""A user's text, with nothing in it that a page or a spreadsheet would hide or obey."""
+
+import unicodedata
+from collections.abc import Callable
+
+LAYOUT_CHARACTERS = "\n\N{ZWNJ}\N{ZWJ}\N{LRM}\N{RLM}\N{ZWSP}"
+"""They have no shape of their own, but ordinary writing needs them."""
+
+
+def spelled_out(text: str, drawable: Callable[[str], bool] = lambda _: True) -> str:
+    """Control characters, and any that cannot be drawn, become their code, as in `[U+001B]`."""
+    if text.isascii() and text.isprintable():
+        return text
+    return "".join(
+        character
+        if character in LAYOUT_CHARACTERS or (_is_visible(character) and drawable(character))
+        else f"[U+{ord(character):04X}]"
+        for character in text.replace("\r\n", "\n").replace("\t", " ")
+    )
+
+
+def _is_visible(character: str) -> bool:
+    category = unicodedata.category(character)
+    return category[0] != "C" and category not in ("Zl", "Zp")

@@ -1,0 +1,144 @@
+"""The chapters of a report, in their order."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from importlib.metadata import version
+
+from matplotlib.figure import Figure
+
+from ...calibrating.embedded import calibration_sections, uncertainty_section
+from ...plots.climate import Testing, climate_figure
+from ...plots.figure import figure_svg
+from ...plots.traces import traces_figure
+from ...studies.conformance import STANDARD, Conformance
+from ...studies.conformance_evidence import Evidence
+from ...studies.findings import Section
+from ...studies.part import PartStudy
+from ...studies.run import SIMULATED_NOTICE, RunStudy
+from ...studies.specimen_table import remarks
+from ..run import Run
+from ..run_writer import timestamp
+from ..verify import Verification
+from .conditions import apparatus_section, conditions_section, sets_its_own_climate, steps_text
+from .document import Chapter, Document, Judged, Plot
+from .summary import deviations_section, front_section, moment, outcomes
+
+ALTERED_NOTICE = "ALTERED: the run file is not as it was written."
+_CAPTIONS = {
+    "weibull": "Weibull plot of the valid specimens.",
+    "fatigue": "The breaks, and the fit that gives n.",
+    "proof": "Weibull plot of the groups.",
+    "apparent-n": "The n that would explain each pair of specimens.",
+}
+
+
+def report_document(
+    study: RunStudy, conformances: list[Conformance], verification: Verification
+) -> Document:
+    run, evidences = study.run, [conformance.evidence for conformance in conformances]
+    marks = [SIMULATED_NOTICE] * run.simulated + [ALTERED_NOTICE] * (not verification.intact)
+    chapters = [
+        Chapter("Deviations", [deviations_section(run, conformances)]),
+        Chapter("Test conditions", list(_conditions(run, evidences))),
+        Chapter(f"Conformance to {STANDARD}", [Judged(one.section()) for one in conformances]),
+        *(Chapter(_of("Results", part), list(_results(part))) for part in study.parts),
+        *(Chapter(_of("Specimens", part), list(_specimens(part))) for part in study.parts),
+        *(Chapter("Environment", [plot]) for plot in _climate(run, evidences)),
+        Chapter(
+            "Calibration and uncertainty", [*calibration_sections(run), uncertainty_section(run)]
+        ),
+        Chapter("Log", [_log(run)]),
+        Chapter("The record behind this report", [_record(run, verification)]),
+    ]
+    return Document(
+        title=run.method.name,
+        subtitle="Test report · optical fibre",
+        marks=marks,
+        footer=f"Run fingerprint {run.fingerprint}",
+        outcomes=list(outcomes(study, conformances)),
+        front=front_section(study),
+        signatures=("Tested by", "Approved by"),
+        chapters=chapters,
+    )
+
+
+def _of(title: str, part: PartStudy) -> str:
+    return title if len(part.run.methods) == 1 else f"{title} of part {part.index + 1}"
+
+
+def _plot(run: Run, caption: str, figure: Figure) -> Plot:
+    return Plot(caption + " Simulated." * run.simulated, figure_svg(figure))
+
+
+def _conditions(run: Run, evidences: list[Evidence]) -> Iterator[Section]:
+    if run.method.runs_methods:
+        yield Section("Sequence", [("Steps", steps_text(run.method.steps))])
+    for evidence in evidences:
+        title = evidence.part.title if len(evidences) > 1 else "Fibre, loading and air"
+        yield conditions_section(evidence, title)
+    yield apparatus_section(run)
+
+
+def _results(part: PartStudy) -> Iterator[Section | Judged | Plot]:
+    """The verdict and the main result come first, then the plots, then the details."""
+    if part.verdict.checks:
+        yield Judged(part.verdict.section())
+    if part.study is None:
+        yield part.result_sections()[0]
+        return
+    main, *details = part.study.sections()
+    yield main
+    for name, figure in part.study.figures().items():
+        yield _plot(part.run, _CAPTIONS.get(name, ""), figure)
+    yield from details
+
+
+def _specimens(part: PartStudy) -> Iterator[Section | Plot]:
+    yield replace(
+        part.specimen_section(), title="", notes=["None was tested."] * (not part.specimens)
+    )
+    remarked = [s for s in part.specimens if remarks(s) or not s.valid]
+    if remarked:
+        rows = [
+            (str(s.number), "counts" if s.valid else "left out", s.status, remarks(s) or "-")
+            for s in remarked
+        ]
+        yield Section("Remarks", columns=("no.", "", "status", "reason or doubt"), rows=rows)
+    if figure := traces_figure(part.run, part.specimens):
+        caption = "The specimens' traces. A grip that slips shows as a droop, steps or a saw tooth."
+        yield _plot(part.run, caption, figure)
+
+
+def _climate(run: Run, evidences: list[Evidence]) -> Iterator[Plot]:
+    if len(run.climate) < 2:
+        return
+    periods = []
+    for evidence in evidences:
+        own = [evidence.histories[specimen.number] for specimen in evidence.part.specimens]
+        if own and not sets_its_own_climate(evidence):
+            end_s = own[-1].climate[-1].time_s if own[-1].climate else own[-1].mounted_s
+            periods.append(Testing(own[0].mounted_s, end_s, evidence.method.environment))
+    caption = "Temperature and relative humidity, from the start of the run."
+    yield _plot(run, caption, climate_figure(run.climate, periods))
+
+
+def _log(run: Run) -> Section:
+    rows = [(moment(e.at), e.who, e.action, str(e.specimen or ""), e.text) for e in run.log]
+    columns = ("when", "who", "action", "specimen", "what, or why")
+    return Section("", columns=columns, rows=rows, notes=[] if rows else ["It is empty."])
+
+
+def _record(run: Run, verification: Verification) -> Section:
+    facts = [
+        ("Run file", run.path.name),
+        ("Fingerprint (SHA-256)", run.fingerprint),
+        ("Check of the file", verification.text),
+        ("Recorded with", f"fiberpull {run.software_version}"),
+        ("Seed", "" if run.seed is None else str(run.seed)),
+        ("Report made", f"{moment(timestamp())}, with fiberpull {version('fiberpull')}"),
+    ]
+    notes = [
+        "The results relate only to the specimens tested. To check that a run file is the one "
+        "behind this report: fiberpull verify RUN --fingerprint FINGERPRINT"
+    ]
+    return Section("", [fact for fact in facts if fact[1]], notes=notes)

@@ -1,0 +1,59 @@
+"""The report as PDF/A, set by Typst. Text reaches the template as data, never as markup."""
+
+import json
+from collections.abc import Callable
+from importlib.resources import files
+
+import typst
+
+from ...plots.fonts import OWN_FONTS, TEXT_FONT, font_of, fonts_for
+from ..plain_text import spelled_out
+from .document import Document
+
+_MOST_NAMED = 5
+
+
+def pdf_report(document: Document) -> tuple[bytes, list[str]]:
+    """With any warnings. PDF/A forbids empty boxes, so Typst refuses rather than prints one."""
+    attempts: tuple[Callable[[str], bool], ...] = (
+        lambda character: font_of(character) is not None,
+        lambda character: font_of(character) in OWN_FONTS,  # a system font may forbid embedding
+    )
+    for drawable in attempts:
+        try:
+            return _set(document, drawable)
+        except typst.TypstError:
+            continue
+    # Such as an accent on a letter of another script: no one font has both.
+    return _set(document, lambda character: font_of(character) == TEXT_FONT)
+
+
+def _set(document: Document, drawable: Callable[[str], bool]) -> tuple[bytes, list[str]]:
+    missing, drawn = set[str](), {" "}
+
+    def can_draw(character: str) -> bool:
+        (drawn if drawable(character) else missing).add(character)
+        return character in drawn
+
+    table = document.to_table(lambda text: spelled_out(text, can_draw))
+    warnings = [_missing_text(sorted(missing))] if missing else []
+    table["front"]["notes"] += warnings
+    fonts = fonts_for("".join(drawn))
+    table["fonts"] = [font.family for font in fonts]
+    folders = list(dict.fromkeys(font.path.parent for font in fonts))
+    content = typst.compile(
+        files(__package__).joinpath("report.typ").read_bytes(),
+        font_paths=typst.Fonts(False, False, folders),
+        sys_inputs={"report": json.dumps(table)},
+        pdf_standards="a-2b",
+    )
+    return content, warnings
+
+
+def _missing_text(characters: list[str]) -> str:
+    codes = ", ".join(f"[U+{ord(character):04X}]" for character in characters[:_MOST_NAMED])
+    return (
+        "Characters that no font on this computer could draw are given by their Unicode number: "
+        f"{codes}{' and others' if len(characters) > _MOST_NAMED else ''}. "
+        "The HTML report has the characters themselves."
+    )

@@ -1,0 +1,143 @@
+// Sets the table that document.py makes. Its strings are only ever shown, never evaluated.
+#let report = json(bytes(sys.inputs.report))
+
+#let ink = rgb("#14365c")
+#let grey = rgb("#555c66")
+#let rule = 0.4pt + rgb("#cdd2d9")
+#let tones = (
+  "": (black, rgb("#f1f4f8")),
+  good: (rgb("#11603a"), rgb("#e7f4ec")),
+  bad: (rgb("#a4161a"), rgb("#fdeaea")),
+  open: (rgb("#7a4b00"), rgb("#fff4dc")),
+)
+// Any heavier, and Arabic and Hebrew would need a bold font with fewer characters.
+#let heavy = text.with(weight: 540)
+#let label-width = 42mm
+
+#set document(title: report.title, keywords: report.generator)
+#set text(font: report.fonts, fallback: false, size: 9pt, lang: "en", ligatures: false)
+#set par(leading: 0.55em, spacing: 0.8em)
+#set block(spacing: 0.9em)
+#set page(
+  paper: "a4",
+  margin: (x: 19mm, top: 24mm, bottom: 21mm),
+  header: context {
+    set text(size: 8pt, fill: grey)
+    let letters = report.title.replace("\n", " ").clusters()
+    let most = if report.marks.len() > 1 { 20 } else { 45 }
+    let title = letters.slice(0, calc.min(most, letters.len())).join()
+    grid(
+      columns: (1fr, auto),
+      column-gutter: 1em,
+      align: horizon,
+      if here().page() > 1 { title + if letters.len() > most { "…" } },
+      for mark in report.marks {
+        h(0.5em)
+        box(fill: tones.bad.at(0), inset: (x: 5pt, y: 4pt), text(white, weight: 700, mark))
+      },
+    )
+  },
+  footer: context {
+    set text(size: 7.5pt, fill: grey)
+    line(length: 100%, stroke: rule)
+    report.footer
+    h(1fr)
+    [Page #counter(page).display() of #counter(page).final().first()]
+  },
+)
+#set heading(numbering: (chapter, ..rest) => if rest.pos().len() == 0 { str(chapter) })
+#show heading.where(level: 1): it => block(
+  above: 1.7em,
+  below: 0.9em,
+  width: 100%,
+  stroke: (bottom: 0.7pt + ink),
+  inset: (bottom: 4pt),
+  sticky: true,
+  text(12pt, ink, weight: 650)[#box(width: 8mm, counter(heading).display())#it.body],
+)
+#show heading.where(level: 2): it => block(above: 1.4em, sticky: true, heavy(10pt, ink, it.body))
+#show figure.caption: set text(size: 8pt, fill: grey)
+
+// A very long word may break anywhere. Scripts that join or have their own breaks are left be.
+#let wrapped(words) = {
+  show regex("[\u{21}-\u{52f}]{28,}"): it => it.text.clusters().join(h(0pt))
+  words
+}
+
+#let facts(pairs) = grid(
+  columns: (label-width, 1fr),
+  inset: (y: 2.8pt, right: 6pt),
+  ..pairs.map(((label, words)) => (text(grey, wrapped(label)), wrapped(words))).flatten(),
+)
+
+#let data-table(part) = {
+  set text(size: if part.wide { 7.3pt } else { 8.2pt }, number-width: "tabular")
+  let has-prose = part.columns.any(column => column.prose)
+  let cells(row) = {
+    let (colour, ground) = tones.at(row.tone)
+    let plain = row.cells.map(wrapped)
+    if row.tone == "" { return plain }
+    (..plain.slice(0, -1), table.cell(fill: ground, text(colour, weight: 650, row.cells.last())))
+  }
+  table(
+    columns: part.columns.map(column => if column.prose { 1fr } else { auto }),
+    align: part.columns.map(column => if column.numeric { right } else { left }),
+    inset: (x: if part.wide or has-prose { 4pt } else { 7pt }, y: 3.6pt),
+    stroke: (_, y) => (bottom: if y == 0 { 0.6pt + ink } else { rule }),
+    table.header(..part.columns.map(column => table.cell(
+      fill: tones.at("").at(1),
+      heavy(wrapped(column.name)),
+    ))),
+    ..part.rows.map(cells).flatten(),
+  )
+}
+
+#let section(part) = {
+  if part.title != "" { heading(level: 2, wrapped(part.title)) }
+  if part.facts.len() > 0 { facts(part.facts) }
+  if part.rows.len() > 0 { data-table(part) }
+  for note in part.notes { block(text(8.2pt, grey, wrapped(note))) }
+  for warning in part.warnings {
+    let (colour, ground) = tones.open
+    block(width: 100%, fill: ground, stroke: (left: 2pt + colour), inset: 6pt, wrapped(warning))
+  }
+}
+
+// A section stays on one page if it takes less than about half of one.
+#let kept-together(part) = context {
+  let body = section(part)
+  let fits = part.short and measure(body, width: 172mm).height < 135mm
+  block(above: if part.title != "" { 1.5em } else { 0.9em }, breakable: not fits, body)
+}
+
+#text(9pt, grey, tracking: 0.6pt, upper(report.subtitle))
+#block(above: 1.1em, below: 1.5em, heavy(19pt, ink, wrapped(report.title)))
+#grid(
+  columns: (label-width, 1fr),
+  inset: 7pt,
+  stroke: (y: 1.5pt + white),
+  fill: (_, y) => tones.at(report.outcomes.at(y).tone).at(1),
+  ..report
+    .outcomes
+    .map(one => (text(grey, one.label), heavy(9.5pt, tones.at(one.tone).at(0), one.text)))
+    .flatten(),
+)
+#section(report.front)
+
+#for chapter in report.chapters {
+  heading(chapter.title)
+  for part in chapter.blocks {
+    if "svg" in part {
+      let plot = image(bytes(part.svg), format: "svg", width: 84%, alt: part.caption)
+      block(above: 1.4em, width: 100%, figure(plot, caption: part.caption))
+    } else { kept-together(part) }
+  }
+}
+
+#block(above: 17mm, breakable: false, grid(
+  columns: report.signatures.map(_ => 1fr),
+  column-gutter: 14mm,
+  inset: (top: 4pt),
+  stroke: (top: 0.5pt + grey),
+  ..report.signatures.map(role => text(8pt, grey)[#role: name, date and signature]),
+))

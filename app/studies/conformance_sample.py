@@ -1,0 +1,104 @@
+"""The standard's requirements on the fibre, and on which specimens count."""
+
+from collections import Counter
+
+from ..records.specimen import EXCLUDED, GRIP_BREAK
+from .conformance_evidence import (
+    MET,
+    NO_VALID_SPECIMEN,
+    NOT_APPLICABLE,
+    NOT_MET,
+    NOT_SHOWN,
+    TENSILE_ONLY,
+    Evidence,
+    Finding,
+    judged,
+    named,
+)
+
+_SHORT_GAUGE_M = 0.5
+_LONG_GAUGES_M = (10.0, 20.0)
+_FEWEST_SHORT, _FEWEST_LONG = 15, 100
+_LEAST_MEDIAN_GPA = 3.1
+
+
+def identity(evidence: Evidence) -> Finding:
+    sample = evidence.method.sample.strip()
+    return judged(bool(sample), sample or "no sample is named")
+
+
+def sample_size(evidence: Evidence) -> Finding:
+    if not evidence.is_tensile:
+        return TENSILE_ONLY
+    counts = Counter(specimen.series for specimen in evidence.valid)
+    fewest = min(counts.values(), default=0)
+    is_long = evidence.fiber.gauge_length_m >= _LONG_GAUGES_M[0]
+    text = f"{len(evidence.valid)} valid of {len(evidence.part.specimens)}"
+    text += f"; {fewest} in the smallest series" if len(counts) > 1 else ""
+    return judged(fewest >= (_FEWEST_LONG if is_long else _FEWEST_SHORT), text, fewest)
+
+
+def gauge_length(evidence: Evidence) -> Finding:
+    length_m = round(evidence.fiber.gauge_length_m, 6)
+    usual = length_m == _SHORT_GAUGE_M or _LONG_GAUGES_M[0] <= length_m <= _LONG_GAUGES_M[1]
+    if usual and evidence.imported:
+        return Finding(NOT_SHOWN, f"{length_m:g} m was taken at the import", length_m)
+    return judged(usual, f"{length_m:g} m, as the method states", length_m)
+
+
+def median_strength(evidence: Evidence) -> Finding:
+    if not evidence.is_tensile:
+        return TENSILE_ONLY
+    if round(evidence.fiber.gauge_length_m, 6) != _SHORT_GAUGE_M:
+        return Finding(NOT_APPLICABLE, "for a gauge of 0.5 m only")
+    median_GPa = evidence.part.weibull and evidence.part.weibull.median_GPa
+    if median_GPa is None:
+        return Finding(NOT_SHOWN, "the run gives no median")
+    return judged(median_GPa > _LEAST_MEDIAN_GPA, f"{median_GPa:.3f} GPa", median_GPa)
+
+
+def coating(evidence: Evidence) -> Finding:
+    if not evidence.fiber.coating:
+        return Finding(NOT_SHOWN, "no coating is given, so all load is put on the glass")
+    percent = 100 * (1 - evidence.fiber.glass_share)
+    return Finding(MET, f"it carries {percent:.1f} %, and the stresses are corrected", percent)
+
+
+def grip_breaks(evidence: Evidence) -> Finding:
+    at_grip = [
+        specimen
+        for specimen in evidence.part.specimens
+        if GRIP_BREAK in evidence.histories[specimen.number].statuses
+    ]
+    if counted := [specimen for specimen in at_grip if specimen.valid]:
+        return Finding(NOT_MET, f"counted, though broken at a grip: {named(counted)}", len(counted))
+    if not evidence.valid:
+        return NO_VALID_SPECIMEN
+    attended = [connection.get("attended") for connection in evidence.run.connections]
+    if not (attended and all(attended)) and not all(s.truth for s in evidence.valid):
+        return Finding(NOT_SHOWN, "the run does not show that anyone looked at each break")
+    return Finding(MET, f"left out: {named(at_grip)}" if at_grip else "none broke at a grip", 0)
+
+
+def slip(evidence: Evidence) -> Finding:
+    slipped = [specimen for specimen in evidence.part.specimens if specimen.slip]
+    if counted := [specimen for specimen in slipped if specimen.valid]:
+        return Finding(NOT_MET, f"counted, though it slipped: {named(counted)}", len(counted))
+    if not evidence.valid:
+        return NO_VALID_SPECIMEN
+    return Finding(MET, f"left out: {named(slipped)}" if slipped else "no trace shows slip", 0)
+
+
+def outlier_rule(evidence: Evidence) -> Finding:
+    if excluded := [s for s in evidence.part.specimens if s.status == EXCLUDED]:
+        text = f"left out by the operator, not by a rule: {named(excluded)}"
+        return Finding(NOT_SHOWN, text, len(excluded))
+    if not evidence.valid:
+        return NO_VALID_SPECIMEN
+    weibull, weakest = evidence.part.weibull, evidence.method.analysis.drop_weakest
+    if weibull and weibull.outliers_dropped:
+        count = int(weibull.outliers.sum())
+        return Finding(MET, f"{count} left out by the rule stated with the results", count)
+    if weakest:
+        return Finding(MET, f"the weakest {weakest} at each rate left out", weakest)
+    return Finding(MET, "every valid specimen counts", 0)
