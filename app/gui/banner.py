@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QFrame
 from .bench import Bench
 from .widgets import button, column, label, restyle, row
 
-_SIGNS = {"good": "✔", "warning": "⚠", "danger": "✖"}
+_SIGNS = {"ask": "…", "good": "✔", "warning": "⚠", "danger": "✖"}
 _MOST_CHARACTERS = 600
 
 
@@ -27,7 +27,7 @@ class Banner(QFrame):
         self.hide()
 
     def tell(self, text: str, tone: str = "good", path: Path | None = None) -> None:
-        """`tone` is good, warning or danger. A `path` is offered for opening."""
+        """`tone` is ask, good, warning or danger. A `path` is offered for opening."""
         text = " ".join(text.split())
         cut = text if len(text) <= _MOST_CHARACTERS else f"{text[:_MOST_CHARACTERS]}…"
         self.text.setText(f"{_SIGNS[tone]}  {cut}")

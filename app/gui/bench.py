@@ -56,6 +56,11 @@ class Bench(QObject):
         return self.idle and self.connection is not None
 
     @property
+    def moving(self) -> bool:
+        """Whether the job under way may move the stage."""
+        return bool(self.activity) and self.connection is not None
+
+    @property
     def can_move(self) -> bool:
         """By hand: between runs, and while a run waits with no specimen mounted."""
         question = self.operator.question
@@ -80,6 +85,12 @@ class Bench(QObject):
 
         activity = "Disconnecting" if config is None else "Connecting"
         self._begin(activity, work, lambda _: then and stops == self._stops and then())
+
+    def without_rig(
+        self, activity: str, work: Callable[[], T], done: Callable[[T], object]
+    ) -> None:
+        """For work that needs the instruments' ports to itself."""
+        self.connect_to(None, lambda: self._begin(activity, work, done))
 
     def submit(
         self,

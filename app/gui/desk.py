@@ -10,6 +10,7 @@ from .banner import Banner
 from .bench import Bench
 from .look import Look
 from .preferences import Preferences
+from .runs import Runs
 
 
 class Desk(QObject):
@@ -28,6 +29,7 @@ class Desk(QObject):
         self.bench = Bench(self)
         self.background = Background(self, self.complain)
         """For studies, figures and reports: matplotlib may be used from one thread only."""
+        self.runs = Runs(self)
         self.bench.refused.connect(self.banner.refuse)
 
     def complain(self, error: Exception) -> None:
@@ -36,5 +38,6 @@ class Desk(QObject):
     def close(self) -> None:
         self.bench.close()
         self.closing.emit()
+        self.runs.background.close()
         self.background.close()
         self.preferences.save()

@@ -1,12 +1,15 @@
 """Dialogs. None blocks the program, and `Keys` gives each its Stop button."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QFileDialog, QGridLayout, QLineEdit, QWidget
 
 from ..records.entries import SUFFIX
+from ..studies.findings import Section
+from .look import Look
+from .sections_view import SectionsView
 from .widgets import Part, button, column, label, row
 
 RUN_FILES = f"Runs (*{SUFFIX});;All files (*)"
@@ -52,6 +55,14 @@ def ask_reason(
     dialog.accepted.connect(lambda: then(reason.text().strip()))
     dialog.open()
     reason.setFocus()
+
+
+def show_sections(parent: QWidget, look: Look, title: str, sections: Sequence[Section]) -> None:
+    view = SectionsView(look)
+    view.show_sections(sections)
+    dialog = Dialog(parent, title, label(title, "title"), view, accept="Close", cancel="")
+    dialog.resize(760, 560)
+    dialog.open()
 
 
 def choose_file(

@@ -34,6 +34,13 @@ class LiveRun:
         run, due = self.run, self.traced
         return run.methods[due.part] if run and due and due.part < len(run.methods) else None
 
+    @property
+    def break_N(self) -> float | None:
+        """Of the traced specimen, once it has been measured."""
+        run, due = self.run, self.traced
+        known = run.specimens[due.number - 1 : due.number] if run and due else []
+        return known[0].break_load_N if known else None
+
     def on_machine(self, event: Event) -> None:
         self.trace.add(event)
 

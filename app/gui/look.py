@@ -19,16 +19,16 @@ class Look(QObject):
 
     def __init__(self, window: QWidget, preferences: Preferences) -> None:
         super().__init__(window)
-        self._window, self._preferences = window, preferences
+        self._window, self.preferences = window, preferences
         self._apply()
         QApplication.styleHints().colorSchemeChanged.connect(self._apply)
 
     def chosen(self, key: str) -> str:
-        name = self._preferences.text(key)
+        name = self.preferences.text(key)
         return name if name in CHOICES[key] else CHOICES[key][0]
 
     def choose(self, key: str, name: str) -> None:
-        self._preferences.keep(key, name)
+        self.preferences.keep(key, name)
         self._apply()
 
     def _apply(self) -> None:

@@ -7,6 +7,7 @@ from typing import Any
 
 import platformdirs
 from PySide6.QtCore import QByteArray, QSettings
+from PySide6.QtWidgets import QComboBox, QSplitter
 
 from ..home import home_folder
 
@@ -39,6 +40,14 @@ class Preferences:
 
     def keep_layout(self, key: str, state: QByteArray) -> None:
         self._stored.setValue(f"layout/{key}", state)
+
+    def bind(self, key: str, choice: QComboBox) -> None:
+        choice.setCurrentText(self.text(key))
+        choice.currentTextChanged.connect(lambda text: self.keep(key, text))
+
+    def bind_sizes(self, key: str, splitter: QSplitter) -> None:
+        splitter.restoreState(self.layout(key))
+        splitter.splitterMoved.connect(lambda *_: self.keep_layout(key, splitter.saveState()))
 
     def save(self) -> None:
         self._stored.sync()

@@ -131,10 +131,15 @@ QTabBar::tab {
 }
 QTabBar::tab:hover { color: $text; }
 QTabBar::tab:selected { color: $accent; border-bottom-color: $accent; }
+QTabBar[role=switch]::tab {
+    background: $raised; border: 1px solid $edge; padding: 6px 26px; font-size: 14px;
+}
+QTabBar[role=switch]::tab:selected { background: $accent_tint; border-color: $accent; }
 QTabBar[role=pages]::tab { font-size: 15px; padding: 13px 14px 11px 14px; }
 
 QScrollArea, QScrollArea > QWidget > QWidget[role=sheet] { background: transparent; border: 0; }
 QTextBrowser, QTableView, QListWidget { background: $card; border: 0; }
+QListWidget[role=boxed] { border: 1px solid $line; border-radius: 4px; }
 QListWidget::item { padding: 4px; }
 QHeaderView::section {
     background: $card; color: $muted; border: 0; border-bottom: 1px solid $edge; padding: 3px 7px;

@@ -19,6 +19,9 @@ class Unit:
     def number(self, value: float | None) -> str:
         return "–" if value is None else f"{value * self.scale:z.{self.decimals}f}"
 
+    def significant(self, value: float | None) -> str:
+        return "–" if value is None else f"{value * self.scale:#.4g}".rstrip(".")
+
     def text(self, value: float | None) -> str:
         return "–" if value is None else f"{self.number(value)} {self.name}"
 

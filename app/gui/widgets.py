@@ -14,6 +14,7 @@ from PySide6.QtWidgets import (
     QLayout,
     QPushButton,
     QSizePolicy,
+    QSplitter,
     QVBoxLayout,
     QWidget,
 )
@@ -80,6 +81,16 @@ def card(layout: QLayout, role: str = "card") -> QFrame:
     return frame
 
 
+def splitter(shares: dict[QWidget, int], *, vertical: bool = False) -> QSplitter:
+    widget = QSplitter(Qt.Orientation.Vertical if vertical else Qt.Orientation.Horizontal)
+    widget.setChildrenCollapsible(False)
+    widget.setHandleWidth(GAP)
+    for part in shares:
+        widget.addWidget(part)
+    widget.setSizes([100 * share for share in shares.values()])
+    return widget
+
+
 def discard(widget: QWidget) -> None:
     widget.hide()
     widget.deleteLater()
@@ -95,6 +106,21 @@ class Choice(QComboBox):
     def wheelEvent(self, event: QWheelEvent) -> None:
         """Scrolling a form must not change a unit on the way."""
         event.ignore()
+
+
+class Chip(QLabel):
+    """A state in a word or two. Its colour only repeats what they say."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setTextFormat(Qt.TextFormat.PlainText)
+        self.setProperty("role", "chip")
+        self.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Fixed)
+
+    def say(self, text: str, tone: str = "") -> None:
+        self.setText(text)
+        self.setVisible(bool(text))
+        restyle(self, "tone", tone)
 
 
 class Line(QLabel):

@@ -1,34 +1,130 @@
 """The main window: the pages, and what stays in sight on all of them."""
 
 from collections.abc import Callable
+from functools import partial
+from pathlib import Path
 
-from PySide6.QtGui import QCloseEvent
-from PySide6.QtWidgets import QStackedWidget, QTabBar, QWidget
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QActionGroup, QCloseEvent, QKeySequence, QShortcut
+from PySide6.QtWidgets import QMenu, QPushButton, QStackedWidget, QTabBar, QWidget
 
 from .banner import FaultBanner
 from .desk import Desk
+from .dialogs import confirm
 from .keys import Keys, stop_button
-from .widgets import column, row
+from .look import CHOICES
+from .pages.analysis import AnalysisPage
+from .pages.lifetime import LifetimePage
+from .pages.results import ResultsPage
+from .pages.setup import SetupPage
+from .pages.testing import TestingPage
+from .prompt import PromptBar
+from .widgets import GAP, Chip, button, card, column, row
 
-PAGES: dict[str, Callable[[Desk], QWidget]] = {}
+PAGES: dict[str, Callable[[Desk], QWidget]] = {
+    "Set up": SetupPage,
+    "Test": TestingPage,
+    "Results": ResultsPage,
+    "Analyse": AnalysisPage,
+    "Service life": LifetimePage,
+}
 """Each page is a widget that is made from the `Desk`."""
+
+_FIRST_SIZE = (1340, 690)
 
 
 class MainWindow(QWidget):
-    def __init__(self) -> None:
+    def __init__(self, rig: Path | None = None, run: Path | None = None) -> None:
+        """With no rig it takes that of the last time, and at first the simulator."""
         super().__init__()
         self.desk = desk = Desk(self)
+        self._may_close = self._closed = False
         self.pages = {title: make(desk) for title, make in PAGES.items()}
-        tabs, stack = QTabBar(), QStackedWidget()
-        for title, page in self.pages.items():
-            tabs.addTab(title)
-            stack.addWidget(page)
-        tabs.currentChanged.connect(stack.setCurrentIndex)
-        self._keys = Keys(self, desk.bench.stop, lambda _: False)
-        header = row(tabs, None, stop_button(desk.bench.stop))
-        fault = FaultBanner(desk.bench, desk.banner)
-        self.setLayout(column(header, fault, desk.banner, stack, grow=stack))
+        self.prompt, self.fault = PromptBar(desk), FaultBanner(desk.bench, desk.banner)
+        self.tabs, self._stack, self.badge = QTabBar(), QStackedWidget(), Chip()
+        self.stop = stop_button(desk.bench.stop)
+        self._lay_out()
+        self._keys = Keys(self, desk.bench.stop, self.prompt.take_key)
+        self.tabs.currentChanged.connect(self._page_chosen)
+        desk.page_wanted.connect(self.show_page)
+        desk.runs.changed.connect(self._refresh)
+        if not self.restoreGeometry(desk.preferences.layout("window")):
+            self.resize(*_FIRST_SIZE)
+        setup = self.pages["Set up"]
+        assert isinstance(setup, SetupPage)
+        if rig is not None:
+            setup.rig.load(rig)
+        if run is None:
+            setup.rig_panel.connect_simulator()
+        else:
+            desk.run_wanted.emit(run)
+        self._refresh()
+
+    def show_page(self, title: str) -> None:
+        self.tabs.setCurrentIndex(list(self.pages).index(title))
+
+    def close_without_asking(self) -> None:
+        self._may_close = True
+        self.close()
 
     def closeEvent(self, event: QCloseEvent) -> None:
-        self._keys.remove()
-        self.desk.close()
+        if self.desk.bench.moving and not self._may_close:
+            event.ignore()
+            text = (
+                "The stage will stop. Everything measured is saved, and a run can be resumed, "
+                "but a fibre that is under load is lost."
+            )
+            title = "Close in the middle of a test?"
+            confirm(self, title, text, "Stop and close", self.close_without_asking)
+        elif not self._closed:
+            self._closed = True
+            self._keys.remove()
+            self.desk.preferences.keep_layout("window", self.saveGeometry())
+            self.desk.close()
+
+    def _lay_out(self) -> None:
+        self.tabs.setProperty("role", "pages")
+        self.tabs.setDrawBase(False)
+        self.tabs.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        for number, (title, page) in enumerate(self.pages.items(), 1):
+            self.tabs.addTab(title)
+            self.tabs.setTabToolTip(number - 1, f"Ctrl+{number}")
+            self._stack.addWidget(page)
+            QShortcut(QKeySequence(f"Ctrl+{number}"), self, partial(self.show_page, title))
+        bar = row(self.tabs, None, self.badge, self._view_button(), self.stop, gap=12)
+        header = card(bar, "header")
+        bar.setContentsMargins(GAP, 4, GAP, 4)
+        body = column(self.fault, self.desk.banner, self._stack, self.prompt, grow=self._stack)
+        body.setContentsMargins(GAP, GAP, GAP, GAP)
+        self.setLayout(column(header, body, grow=body, gap=0))
+
+    def _view_button(self) -> QPushButton:
+        self.view_menu = QMenu(self)
+        for key, names in CHOICES.items():
+            self.view_menu.addSection(key.capitalize())
+            group = QActionGroup(self.view_menu)
+            for name in names:
+                action = group.addAction(name)
+                action.setCheckable(True)
+                action.setChecked(name == self.desk.look.chosen(key))
+                action.triggered.connect(lambda _=False, k=key, n=name: self.desk.look.choose(k, n))
+            self.view_menu.addActions(group.actions())
+        widget = button("Units and theme  ▾", lambda: None)
+        widget.setMenu(self.view_menu)
+        return widget
+
+    def _page_chosen(self, index: int) -> None:
+        self._stack.setCurrentIndex(index)
+        self._stack.setFocus()  # a text field that kept the focus would keep Space too
+        self._refresh()
+
+    def _refresh(self) -> None:
+        rig, runs = self.desk.bench.connection, self.desk.runs
+        config = rig.config if rig else runs.rig
+        if config is not None and config.simulated:
+            self.badge.say("SIMULATOR: no real fibre", "warning")
+        else:
+            self.badge.say(*(("✔ Rig connected", "good") if rig else ("○ Not connected", "")))
+        self.setWindowTitle("fiberpull (simulator)" if config and config.simulated else "fiberpull")
+        page = self.tabs.tabText(self.tabs.currentIndex())
+        self.prompt.setVisible(page == "Test" or (page == "Results" and runs.testing))

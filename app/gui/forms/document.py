@@ -40,7 +40,6 @@ class Document(QWidget, Generic[T]):
         self._save = button("Save", self.save)
         self._save_as = button("Save as…", self.save_as)
         heading = row(
-            label(noun.capitalize(), "heading"),
             self._name,
             button("New", lambda: self._unless_unsaved(lambda: self.load(None))),
             button("Open…", lambda: self._unless_unsaved(self._choose)),
@@ -125,7 +124,7 @@ class Document(QWidget, Generic[T]):
         self.problem = "; ".join(f"{key}: {text}".lstrip(": ") for key, text in problems.items())
         self._note.setText(f"⚠ {unplaced}")
         self._note.setVisible(bool(unplaced))
-        name = self.path.name if self.path else "New"
+        name = self.path.name if self.path else f"New {self._noun}"
         self._name.setText(f"{name} (not saved)" if self.unsaved else name)
         self._save.setEnabled(not problems and (self.unsaved or self.path is None))
         self._save_as.setEnabled(not problems)

@@ -4,7 +4,7 @@ import re
 import typing
 from collections.abc import Iterable, Mapping, Sequence
 from types import NoneType, UnionType
-from typing import Any, Literal
+from typing import Any, Literal, TypeVar
 
 from pydantic.fields import FieldInfo
 from PySide6.QtCore import QSignalBlocker
@@ -13,11 +13,13 @@ from PySide6.QtWidgets import QCheckBox, QLabel, QScrollArea, QTabWidget, QWidge
 from ....drivers.registry import ROLES, driver_names, find_driver
 from ....drivers.settings import Settings, units_of
 from ....drivers.units import shown_unit
+from ...inputs.toml_files import SettingsError, check_table
 from ..widgets import button, card, column, discard, holder, label, restyle, row
 from . import editors
 from .editors import ChoiceEditor, Editor
 from .rules import ALWAYS_OPEN, hidden_keys, item_name_of, name_of
 
+S = TypeVar("S", bound=Settings)
 Tabs = Mapping[str, Sequence[str]]
 """The keys on each tab; those not named go on the last."""
 
@@ -104,6 +106,16 @@ class Form(Editor):
         return "; ".join(
             text for key in by_key if key not in self.entries for text in by_key[key].values()
         )
+
+    def checked(self, model: type[S]) -> S | None:
+        """Its value, or None with each problem shown. An empty field is not scolded."""
+        try:
+            settings = check_table(model, self.value(), "")
+        except SettingsError as error:
+            self.show_problems({k: t for k, t in error.problems.items() if t != "is required"})
+            return None
+        self.show_problems({})
+        return settings
 
     def entry(self, dotted_key: str) -> Entry:
         key, _, rest = dotted_key.partition(".")

@@ -1,0 +1,109 @@
+"""A run's studies, worked out away from the window's thread so that showing them takes no time."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from ..errors import InputError
+from ..plots.weibull_points import WeibullSeries
+from ..records.run import Run
+from ..records.specimen import Specimen
+from ..studies.fatigue_chart import FatigueChart
+from ..studies.findings import Section
+from ..studies.part import PartStudy
+from ..studies.run import RunStudy
+from ..studies.verdict import Verdict
+from ..studies.weibull_files import WeibullRequest, study_files
+from .units import Unit
+
+WAITING_FOR_BREAKS = "The result is drawn here after each break."
+
+
+@dataclass(frozen=True)
+class NamedChart:
+    chart: FatigueChart
+    name: str
+    headline: str
+
+
+@dataclass(frozen=True)
+class Drawing:
+    series: Sequence[WeibullSeries] = ()
+    charts: Sequence[NamedChart] = ()
+    note: str = WAITING_FOR_BREAKS
+    """Why there is nothing to draw."""
+
+
+@dataclass(frozen=True)
+class PartDigest:
+    study: PartStudy
+    drawing: Drawing
+    sections: list[Section]
+    verdict: Verdict
+
+    def headline(self, stress: Unit) -> str:
+        if weibull := self.study.weibull:
+            shape = f",  m = {weibull.mle.m:.1f}" if weibull.mle else ""
+            return f"Median {stress.text(weibull.median_GPa)}{shape}"
+        if fatigue := self.study.fatigue:
+            return fatigue.headline
+        return self.study.proof.verdict if self.study.proof else "No result"
+
+
+@dataclass(frozen=True)
+class Digest:
+    run: Run
+    specimens: list[Specimen]
+    summary: Section
+    parts: list[PartDigest]
+
+    @property
+    def latest_part(self) -> int:
+        return self.specimens[-1].part if self.specimens else 0
+
+
+def digest(run: Run) -> Digest:
+    study = RunStudy(run)
+    parts = [
+        PartDigest(part, _drawing(part), part.result_sections(), part.verdict)
+        for part in study.parts
+    ]
+    return Digest(run, study.specimens, study.summary(), parts)
+
+
+def compare(first: PartStudy, other: Run) -> tuple[Drawing, list[Section]]:
+    """With the same part of another run, or with its only one."""
+    second = PartStudy(other, first.index if first.index < len(other.methods) else 0)
+    if first.run.path.samefile(other.path):
+        raise InputError("Choose another run than the one that is shown.")
+    for part in (first, second):
+        if part.study is None:
+            raise InputError(f"{part.run.path.name} has no result, because {part.no_result}")
+    if first.method.kind != second.method.kind and not (first.weibull and second.weibull):
+        raise InputError(
+            f"A {first.method.kind} test cannot be compared with a {second.method.kind} test."
+        )
+    paths = [first.run.path, other.path]
+    both = [_drawing(part, path.stem) for part, path in zip((first, second), paths, strict=True)]
+    drawing = Drawing([*both[0].series, *both[1].series], [*both[0].charts, *both[1].charts])
+    if first.weibull and len(first.run.methods) == len(other.methods) == 1:
+        return drawing, study_files(paths, WeibullRequest(layout="compare")).sections()
+    return drawing, [
+        section
+        for part in (first, second)
+        for section in (Section(part.run.path.name), *part.result_sections()[:1])
+    ]
+
+
+def _drawing(part: PartStudy, name: str = "") -> Drawing:
+    if part.weibull:
+        return Drawing([part.weibull.series(name)])
+    if part.fatigue:
+        return Drawing(
+            charts=[NamedChart(part.fatigue.chart(), name or "Breaks", part.fatigue.headline)]
+        )
+    if part.proof:
+        groups = part.proof.chart()
+        return Drawing([replace(one, label=f"{name} {one.label}".strip()) for one in groups])
+    if not part.specimens:
+        return Drawing()
+    return Drawing(note=f"There is no result so far, because {part.no_result}")

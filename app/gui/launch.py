@@ -1,0 +1,47 @@
+"""Opens the window, and makes sure that no way out of it leaves the stage moving."""
+
+import signal
+import sys
+from pathlib import Path
+from types import TracebackType
+
+from PySide6.QtWidgets import QApplication
+
+from .background import explained
+from .window import MainWindow
+
+_SWITCH_INTERVAL_S = 0.0005
+"""Each call into Qt waits this long for the interpreter while a study keeps it busy."""
+
+
+def application() -> QApplication:
+    existing = QApplication.instance()
+    app = existing if isinstance(existing, QApplication) else QApplication(["fiberpull"])
+    app.setApplicationName("fiberpull")
+    app.setStyle("Fusion")  # the one style that obeys a palette on every system
+    sys.setswitchinterval(_SWITCH_INTERVAL_S)
+    return app
+
+
+def launch(rig: Path | None = None, run: Path | None = None) -> None:
+    app = application()
+    window = MainWindow(rig, run)
+
+    def stop_and_tell(
+        _: type[BaseException], error: BaseException, __: TracebackType | None
+    ) -> None:
+        window.desk.bench.stop()
+        window.desk.banner.refuse(explained(error))
+
+    def leave(*_: object) -> None:
+        window.close_without_asking()
+        app.quit()
+
+    sys.excepthook = stop_and_tell
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, leave)
+    window.show()
+    try:
+        app.exec()
+    finally:
+        window.close_without_asking()

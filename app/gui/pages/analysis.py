@@ -1,0 +1,100 @@
+"""Analyse: the statistics of any runs or tables, from this machine or another."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QDragEnterEvent, QDropEvent, QShowEvent
+from PySide6.QtWidgets import QListWidget, QStackedWidget, QTabWidget, QWidget
+
+from ..desk import Desk
+from ..dialogs import ANY_FILES, choose_files
+from ..forms.form import Form, scrolling
+from ..widgets import Choice, button, card, column, label, row, splitter
+from .analysis_options import ANALYSES, Reading
+from .study_view import StudyView
+
+_INVITATION = (
+    "Add runs, or tables of loads or stresses (CSV, text or xlsx), or drop them here.\n"
+    "For a proof test, add the reference group's table first."
+)
+
+
+class AnalysisPage(QWidget):
+    """Built when it is first shown, so that the window opens sooner."""
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__()
+        self._desk = desk
+        self._paths: list[Path] = []
+        self.setAcceptDrops(True)
+
+    def add_files(self, paths: Sequence[Path]) -> None:
+        if paths:
+            self._desk.preferences.keep("analysis/folder", str(paths[0].parent))
+        self._set_files([*self._paths, *paths])
+
+    def showEvent(self, _: QShowEvent) -> None:
+        if self.layout() is None:
+            self._build(self._desk)
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        event.setAccepted(event.mimeData().hasUrls())
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        urls = event.mimeData().urls()
+        self.add_files([Path(url.toLocalFile()) for url in urls if url.isLocalFile()])
+
+    def _build(self, desk: Desk) -> None:
+        self.files, self.kind = QListWidget(), Choice(ANALYSES, "Analysis")
+        self.files.setAccessibleName("Files")
+        self.files.setProperty("role", "boxed")
+        self.files.setFixedHeight(92)
+        self.files.setTextElideMode(Qt.TextElideMode.ElideMiddle)
+        self.forms = {name: Form(model, narrow=True) for name, model in ANALYSES.items()}
+        self.reading, self.answer = Form(Reading, narrow=True), StudyView(desk, "analysis/answer")
+        options, self._tabs = QStackedWidget(), QTabWidget()
+        for form in self.forms.values():
+            options.addWidget(scrolling([form]))
+            form.changed.connect(self._work_out)
+        self._tabs.addTab(options, "Options")
+        self._tabs.addTab(scrolling([self.reading]), "Reading tables")
+        self.reading.changed.connect(self._work_out)
+        self.kind.currentIndexChanged.connect(options.setCurrentIndex)
+        self.kind.currentIndexChanged.connect(self._work_out)
+        self.remove = button("Remove", self._remove)
+        add = button("Add files…", self._choose, "primary")
+        heading = row(label("Analysis of", "heading"), self.kind, None, self.remove, add)
+        inputs = card(column(heading, self.files, self._tabs, grow=self._tabs))
+        panes = splitter({inputs: 1, self.answer: 2})
+        desk.preferences.bind_sizes("analysis", panes)
+        self.setLayout(row(panes))
+        self._set_files([])
+
+    def _choose(self) -> None:
+        preferences = self._desk.preferences
+        folder = Path(preferences.text("analysis/folder") or preferences.runs_folder)
+        choose_files(self, "Add runs or tables", folder, ANY_FILES, self.add_files)
+
+    def _remove(self) -> None:
+        chosen = self.files.currentRow()
+        self._set_files([path for index, path in enumerate(self._paths) if index != chosen])
+
+    def _set_files(self, paths: Sequence[Path]) -> None:
+        self._paths = list(dict.fromkeys(path.resolve() for path in paths))
+        self.files.clear()
+        self.files.addItems([path.name for path in self._paths])
+        self.files.setCurrentRow(len(self._paths) - 1)
+        self.remove.setEnabled(bool(self._paths))
+        self._work_out()
+
+    def _work_out(self) -> None:
+        name, paths = self.kind.currentText(), self._paths
+        analysis, reading = self.forms[name].checked(ANALYSES[name]), self.reading.checked(Reading)
+        if analysis is None or reading is None:
+            tab = self._tabs.tabText(0 if analysis is None else 1)
+            self.answer.say(f"Correct the value that is marked under {tab}.", problem=True)
+        elif paths:
+            self.answer.work_out(lambda: analysis.study(paths, reading.options()))
+        else:
+            self.answer.say(_INVITATION)

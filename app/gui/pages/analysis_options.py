@@ -1,0 +1,150 @@
+"""The options of `fiberpull weibull`, `fatigue` and `proof`, as forms."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Literal
+
+from pydantic import Field
+
+from ....analysis.fiber import Fiber
+from ....analysis.proof import ProofCycle
+from ....drivers.settings import Settings, quantity
+from ....drivers.units import Amount
+from ...errors import InputError
+from ...inputs.tables import TableOptions
+from ...records.run_file import is_run_file
+from ...studies.fatigue_data import as_stress
+from ...studies.fatigue_files import study_fatigue_files
+from ...studies.fatigue_tables import FatigueTableOptions
+from ...studies.findings import Study
+from ...studies.proof_files import study_proof_run, study_proof_tables
+from ...studies.weibull import PERCENTS
+from ...studies.weibull_files import Layout, WeibullRequest, study_files
+
+_RATES = ("MPa/s", "N/s")
+
+
+class Reading(Settings):
+    unit: str = Field("", description="Of a column that states none; or ROLE=UNIT; several by ;")
+    column: str = Field("", description="A name or a number; or ROLE=NAME; several by ;")
+    decimal: Literal["point", "comma"] | None = None
+    separator: Literal["comma", "semicolon", "tab", "space", "none"] | None = None
+    encoding: str | None = Field(None, description="Such as cp1250 or shift-jis")
+    sheet: str | None = Field(None, description="Of a workbook: name or number")
+    block: int | None = Field(None, ge=1, description="Which of several tables in one file")
+    skip_lines: str | None = Field(None, description="Such as 7,31-33")
+
+    def options(self) -> TableOptions:
+        lists = {
+            key: [part.strip() for part in getattr(self, key).split(";") if part.strip()] or None
+            for key in ("unit", "column")
+        }
+        return TableOptions(**self.model_dump() | lists)
+
+
+class Analysis(Settings):
+    diameter_um: float | None = quantity(
+        "diameter", "um", None, gt=0, description="Of the glass, for tables of loads. Else 125 µm"
+    )
+
+    @property
+    def fiber(self) -> Fiber:
+        return Fiber(self.diameter_um or Fiber.diameter_um)
+
+    def study(self, paths: Sequence[Path], reading: TableOptions) -> Study:
+        raise NotImplementedError
+
+
+class Strength(Analysis):
+    samples: Layout = Field("auto", description="Several samples: auto pools only like ones")
+    only: str | None = Field(None, description="Take only this rate, group or lot")
+    drop_outliers: bool | None = Field(None, description="Else they count, unless a run drops them")
+    proof_stress_GPa: float = quantity(
+        "proof_stress", "GPa", 0.0, ge=0, description="That all the fibre had survived"
+    )
+    percentiles: tuple[float, ...] = Field(PERCENTS, description="In per cent, separated by ;")
+    likelihood_ratio: bool = Field(False, description="Such bounds even where exact ones exist")
+    three_parameter: bool = Field(False, description="Also fit a threshold strength")
+    two_populations: bool = Field(False, description="Also fit two competing flaw populations")
+    lengths_m: tuple[float, ...] = quantity(
+        "gauge_lengths", "m", (), gt=1e-9, lt=1e12, description="One for all, or one for each file"
+    )
+    predict_m: tuple[float, ...] = quantity(
+        "predict_at", "m", (), gt=1e-9, lt=1e12, description="Lengths to predict the strength at"
+    )
+
+    def study(self, paths: Sequence[Path], reading: TableOptions) -> Study:
+        request = WeibullRequest(
+            layout=self.samples,
+            only=self.only,
+            diameter_um=self.diameter_um,
+            lengths_m=self.lengths_m,
+            predict_lengths_m=self.predict_m,
+            proof_stress_GPa=self.proof_stress_GPa,
+            drop_outliers=self.drop_outliers,
+            percents=self.percentiles,
+            likelihood_ratio=self.likelihood_ratio,
+            three_parameter=self.three_parameter,
+            two_populations=self.two_populations,
+        )
+        return study_files(paths, request, reading)
+
+
+class Fatigue(Analysis):
+    static: bool | None = Field(None, description="The kind of test, where a file leaves it open")
+    inert_strength_GPa: float | None = quantity(
+        "inert_strength", "GPa", None, gt=0, description="The median; it gives B"
+    )
+    drop_weakest: int | None = Field(None, ge=0, description="Dynamic: so many at each rate")
+    rate: Amount | None = quantity(
+        "rate", _RATES, None, gt=0, description="Static tables: count a ramp at this rate"
+    )
+    time_limit_s: float | None = quantity(
+        "time_limit", "s", None, gt=0, description="Static tables: what lasted so long survived"
+    )
+    part: tuple[int, ...] = Field((), description="Which tests of a sequence, separated by ;")
+
+    def study(self, paths: Sequence[Path], reading: TableOptions) -> Study:
+        tables = FatigueTableOptions(
+            self.fiber, self.static, loading_rate=self.rate, time_limit_s=self.time_limit_s
+        )
+        return study_fatigue_files(
+            paths, reading, tables, self.part, self.inert_strength_GPa, self.drop_weakest
+        )
+
+
+class Proof(Analysis):
+    level: Amount | None = quantity("level", ("N", "GPa"), None, gt=0, description="For tables")
+    hold_s: float | None = quantity("hold", "s", None, ge=0, description="For tables")
+    rate: Amount | None = quantity("rate", _RATES, None, gt=0, description="For tables: loading")
+    unload_rate: Amount | None = quantity(
+        "unload_rate", _RATES, None, gt=0, description="For tables, if it is not the rate"
+    )
+    cycles: int | None = Field(None, ge=1, description="For tables")
+    n: float | None = Field(None, description="Of the theory. A run's method gives one")
+    B_GPa2_s: float | None = quantity("B", "GPa**2*s", None, gt=0, description="For least strength")
+    service_stress_GPa: float | None = quantity(
+        "service_stress", "GPa", None, gt=0, description="For the least life"
+    )
+    part: int | None = Field(None, ge=1, description="Which test of a sequence")
+
+    def study(self, paths: Sequence[Path], reading: TableOptions) -> Study:
+        level, hold_s, rate, n = self.level, self.hold_s, self.rate, self.n
+        guarantee = self.B_GPa2_s, self.service_stress_GPa
+        of_a_run = any(map(is_run_file, paths))
+        if len(paths) > (1 if of_a_run else 2):
+            raise InputError("Give one run, or the reference group's table and the proof group's.")
+        if of_a_run:
+            if any((level, hold_s, rate, self.unload_rate, self.cycles, self.diameter_um)):
+                raise InputError("A run has its own level, hold, rates, cycles and diameter.")
+            return study_proof_run(paths[0], self.part, n, *guarantee)
+        if level is None or hold_s is None or rate is None or n is None:
+            raise InputError(
+                "Tables do not say how the test was run: give level, hold, rate and n."
+            )
+        stresses = [as_stress(one, self.fiber) for one in (level, rate, self.unload_rate or rate)]
+        cycle = ProofCycle(stresses[0], hold_s, stresses[1], stresses[2], self.cycles or 1)
+        return study_proof_tables(paths, reading, self.fiber, cycle, n, *guarantee)
+
+
+ANALYSES: dict[str, type[Analysis]] = {"Strength": Strength, "Fatigue": Fatigue, "Proof": Proof}

@@ -1,0 +1,71 @@
+"""Service life: a lifetime case in a form, and its answer beside it."""
+
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QWidget
+
+from ...inputs.toml_files import check_table
+from ...studies.lifetime import LifetimeCase, study_lifetime
+from ..desk import Desk
+from ..forms.document import Document
+from ..forms.form import Form
+from ..widgets import card, column, label, row, splitter
+from .study_view import StudyView
+
+_TABS = {
+    "Service": ("life", "allowed_breaks", "failure_probability", "length", "service"),
+    "Proof": ("proof",),
+    "Flaws": ("flaws",),
+    "Laws": ("power", "exponential", "fitted_law", "activation_energy"),
+    "Loads": ("history",),
+    "More": (),
+}
+_EXAMPLE = {
+    "title": "Example",
+    "life": "20 year",
+    "allowed_breaks": "1e-5 / km",
+    "proof": {"stress": "700 MPa", "time": "1 s"},
+    "flaws": {"m": 3, "proof_breaks": "0.01 / km", "at_stress": "350 MPa"},
+    "power": {"n": 22},
+    "exponential": {},
+}
+_HINT = (
+    "Leave one of life, allowed breaks, service stress and proof stress empty, and it is "
+    "computed. A new case begins with an example's values."
+)
+
+
+class LifetimePage(QWidget):
+    """Built when it is first shown, so that the window opens sooner."""
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__()
+        self._desk = desk
+
+    def showEvent(self, _: QShowEvent) -> None:
+        if self.layout() is None:
+            self._build(self._desk)
+
+    def _build(self, desk: Desk) -> None:
+        self.case = Document(
+            "case",
+            Form(LifetimeCase, _TABS, narrow=True),
+            lambda table, name, _: check_table(LifetimeCase, table, name),
+            _EXAMPLE,
+        )
+        self.answer = StudyView(desk, "lifetime/answer")
+        inputs = card(column(self.case, label(_HINT, "muted", wrap=True), grow=self.case))
+        panes = splitter({inputs: 3, self.answer: 5})
+        desk.preferences.bind_sizes("lifetime", panes)
+        self.setLayout(row(panes))
+        self.case.refused.connect(desk.banner.refuse)
+        self.case.recall(desk.preferences)
+        self.case.changed.connect(self._work_out)
+        desk.closing.connect(lambda: self.case.remember(desk.preferences))
+        self._work_out()
+
+    def _work_out(self) -> None:
+        case, folder = self.case.checked, self.case.folder
+        if case is None:
+            self.answer.say(self.case.problem, problem=True)
+        else:
+            self.answer.work_out(lambda: study_lifetime(case, folder))

@@ -1,0 +1,48 @@
+"""The numbers that are read from across the bench."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QLabel, QSizePolicy, QWidget
+
+from ....analysis.fiber import Fiber
+from ...connection import Connection
+from ..look import Look
+from ..units import Unit
+from ..widgets import card, column, label, row
+
+_NAMES = ("Force", "Stress", "Measured rate", "Position", "Temperature", "Humidity")
+_MILLIMETRES, _CELSIUS, _PERCENT = Unit("mm", 1, 2), Unit("°C", 1, 1), Unit("% RH", 1, 1)
+
+
+class Readouts(QWidget):
+    def __init__(self, look: Look) -> None:
+        super().__init__()
+        self._look = look
+        self.values: dict[str, QLabel] = {name: label("–", "readout") for name in _NAMES}
+        self.units = {name: label(role="strong") for name in _NAMES}
+        layout = row()
+        for name, value in self.values.items():
+            value.setAccessibleName(name)
+            value.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+            value.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+            heading = row(label(name, "muted"), None, self.units[name])
+            parts = column(heading, value, gap=0)
+            layout.addWidget(card(parts), 1)
+            parts.setContentsMargins(12, 6, 12, 2)
+        self.setLayout(layout)
+
+    def show_rig(self, rig: Connection | None, fiber: Fiber) -> None:
+        """A halted loop no longer reads its instruments, so it has no numbers to show."""
+        units = self._look.units
+        status = rig.machine.status if rig and rig.machine.halted is None else None
+        climate = rig.chamber.climate if rig else None
+        readings = (
+            (units.force, status and status.force_N),
+            (units.stress, status and fiber.stress_GPa(status.force_N)),
+            (units.rate, status and 1000 * fiber.stress_GPa(status.rate_N_s)),
+            (_MILLIMETRES, status and status.position_mm),
+            (_CELSIUS, climate and climate.temperature_C),
+            (_PERCENT, climate and climate.humidity_percent),
+        )
+        for name, (unit, value) in zip(_NAMES, readings, strict=True):
+            self.values[name].setText(unit.number(value))
+            self.units[name].setText(unit.name)

@@ -1,0 +1,190 @@
+"""Results: of the run under way, or of any stored one."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from PySide6.QtCore import QSignalBlocker, Qt
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QStackedWidget, QTabWidget, QWidget
+
+from ...records.run_file import read_run
+from ...studies.findings import Section
+from .. import handouts
+from ..desk import Desk
+from ..dialogs import RUN_FILES, choose_file
+from ..digest import Digest, Drawing, compare
+from ..plots.climate import ClimatePlot
+from ..plots.result import ResultPlot
+from ..sections_view import SectionsView
+from ..verdict_chip import VerdictChip
+from ..widgets import Chip, Choice, Line, button, card, column, holder, label, row, splitter
+from .specimens import Specimens
+
+
+class ResultsPage(QStackedWidget):
+    def __init__(self, desk: Desk) -> None:
+        super().__init__()
+        self._desk, look = desk, desk.look
+        self.digest: Digest | None = None
+        self._wanted: Path | None = None
+        self._stale = False
+        self.title, self.headline, self._state = Line("title"), Line("strong"), Line("muted")
+        self.verdict, self._simulated, self.part = VerdictChip(), Chip(), Choice(name="Part")
+        self.specimens, self.plot = Specimens(desk), ResultPlot(look)
+        self.statistics, self.log = SectionsView(look), SectionsView(look)
+        self.temperature = ClimatePlot(look, "temperature_C", "Temperature (°C)")
+        self.humidity = ClimatePlot(look, "humidity_percent", "Humidity (% RH)")
+        self.compared, self.differences = ResultPlot(look), SectionsView(look)
+        self.resume = button("Resume", self._resume, tip="Test the specimens that are missing")
+        self.compare = button("Compare…", self._choose_other)
+        self.export = button("Export", self._export, tip="CSV files and a workbook, beside the run")
+        self.report = button("Report", self._report, "primary", "A PDF, beside the run")
+        self.addWidget(self._invitation())
+        self.addWidget(self._contents())
+        self.part.currentIndexChanged.connect(self._show_part)
+        desk.run_wanted.connect(self.open)
+        desk.runs.began.connect(self._follow)
+        desk.runs.digested.connect(self._take)
+        desk.runs.changed.connect(self._enable)
+        look.changed.connect(self._show)
+
+    def open(self, path: Path) -> None:
+        self._follow(path.absolute())
+        self._desk.runs.study(path.absolute())
+        self._desk.page_wanted.emit("Results")
+
+    def compare_with(self, path: Path) -> None:
+        if (digest := self.digest) is None:
+            return
+        part = digest.parts[self.part.currentIndex()].study
+
+        def show(found: tuple[Drawing, list[Section]]) -> None:
+            self.compared.show_drawing(found[0])
+            self.differences.show_sections(found[1])
+            self.tabs.setTabVisible(self.tabs.count() - 1, True)
+            self.tabs.setCurrentIndex(self.tabs.count() - 1)
+
+        self._desk.runs.background.submit(lambda: compare(part, read_run(path)), show)
+
+    def showEvent(self, _: QShowEvent) -> None:
+        if self._stale:
+            self._show()
+
+    def _invitation(self) -> QWidget:
+        words = label("Results appear here after each break. A stored run needs no rig.", "muted")
+        words.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        offer = button("Open a stored run…", lambda: self._choose(self.open), "large")
+        return card(column(None, words, row(None, offer, None), None, gap=16))
+
+    def _contents(self) -> QWidget:
+        self.tabs = QTabWidget()
+        for title, layout in (
+            ("Plot", column(self.plot)),
+            ("Statistics", column(self.statistics)),
+            ("Environment", column(self.temperature, self.humidity)),
+            ("Log", column(self.log)),
+            (
+                "Comparison",
+                column(splitter({self.compared: 3, self.differences: 2}, vertical=True)),
+            ),
+        ):
+            layout.setContentsMargins(0, 6, 0, 0)
+            self.tabs.addTab(holder(layout), title)
+        heading = row(self.headline, self.part, self.verdict, grow=self.headline)
+        findings = card(column(heading, self.tabs, grow=self.tabs, gap=2))
+        panes = splitter({self.specimens: 1, findings: 1})
+        self._desk.preferences.bind_sizes("results", panes)
+        names = column(self.title, self._state, gap=0)
+        other = button("Open…", lambda: self._choose(self.open))
+        actions = (self.resume, other, self.compare, self.export, self.report)
+        bar = row(names, self._simulated, *actions, grow=names)
+        top = card(bar)
+        bar.setContentsMargins(12, 5, 12, 5)
+        return holder(column(top, panes, grow=panes))
+
+    def _follow(self, path: Path) -> None:
+        self._wanted = path
+
+    def _take(self, digest: Digest) -> None:
+        before = self.digest
+        same_run = before is not None and before.run.path == digest.run.path
+        if digest.run.path != self._wanted and not same_run:
+            return
+        self.digest = digest
+        with QSignalBlocker(self.part):
+            if not same_run:
+                self._desk.preferences.add_recent_run(digest.run.path)
+                self.tabs.setTabVisible(self.tabs.count() - 1, False)
+                self.part.clear()
+                self.part.addItems([part.study.title.partition(":")[0] for part in digest.parts])
+                self.part.setVisible(len(digest.parts) > 1)
+            if not (same_run and before and before.latest_part == digest.latest_part):
+                self.part.setCurrentIndex(digest.latest_part)
+        self._show()
+
+    def _show(self) -> None:
+        """A page that is out of sight waits, and so costs the live trace no frames."""
+        self._stale = not self.isVisible()
+        if self.digest is None or self._stale:
+            return
+        run, summary = self.digest.run, self.digest.summary
+        self.setCurrentIndex(1)
+        self.title.setText(run.method.name)
+        under_way = self._desk.runs.testing and run is self._desk.bench.live.run
+        state = "under way" if under_way else run.state
+        self._state.setText(f"{dict(summary.facts)['Specimens']} · {state} · {run.path}")
+        self._simulated.say("SIMULATED" * run.simulated, "warning")
+        self.specimens.show_digest(self.digest)
+        entries = [
+            (e.at[:19].replace("T", " "), e.who, f"{e.action} {e.specimen or ''}", e.text)
+            for e in reversed(run.log)
+        ]
+        columns = ("When", "Who", "What", "")
+        self.log.show_sections([summary, Section("Log, newest first", (), columns, entries)])
+        self._show_part()
+
+    def _show_part(self) -> None:
+        if self.digest is None:
+            return
+        part = self.digest.parts[self.part.currentIndex()]
+        self.headline.setText(part.headline(self._desk.look.units.stress))
+        self.verdict.show_verdict(part.verdict)
+        self.plot.show_drawing(part.drawing)
+        verdict_first = sorted(part.sections, key=lambda one: not one.title.startswith("Verdict"))
+        self.statistics.show_sections(verdict_first)
+        readings, wanted = list(self.digest.run.climate), part.study.method.environment
+        self.temperature.show_climate(readings, wanted.temperature_C, wanted.temperature_band_C)
+        self.humidity.show_climate(readings, wanted.humidity_percent, wanted.humidity_band_percent)
+        self._enable()
+
+    def _enable(self) -> None:
+        if digest := self.digest:
+            missing = not all(part.verdict.final for part in digest.parts)
+            self.resume.setVisible(missing and digest.run.source == "method")
+            self.resume.setEnabled(self._desk.bench.idle)
+
+    def _choose(self, then: Callable[[Path], object]) -> None:
+        folder = self.digest.run.path.parent if self.digest else self._desk.preferences.runs_folder
+        choose_file(self, "Choose a run", folder, RUN_FILES, then)
+
+    def _choose_other(self) -> None:
+        self._choose(self.compare_with)
+
+    def _resume(self) -> None:
+        if self.digest:
+            self._desk.runs.resume(self.digest.run)
+
+    def _report(self) -> None:
+        self._hand_out("report", handouts.report)
+
+    def _export(self) -> None:
+        self._hand_out("export", handouts.export)
+
+    def _hand_out(self, noun: str, write: Callable[[Path], Path]) -> None:
+        if self.digest:
+            run_path, banner = self.digest.run.path, self._desk.banner
+            banner.tell(f"Writing the {noun}…", "ask")
+            self._desk.background.submit(
+                lambda: write(run_path),
+                lambda path: banner.tell(f"The {noun} is saved as {path}", path=path),
+            )

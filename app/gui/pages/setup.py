@@ -1,0 +1,145 @@
+"""Set up: the method, the rig, and who tests what."""
+
+from PySide6.QtWidgets import QFormLayout, QLineEdit, QStackedWidget, QTabBar, QWidget
+
+from ....analysis.errors import AnalysisError
+from ...errors import InputError
+from ...procedures.method import Method
+from ...procedures.method_file import method_from_table
+from ...procedures.plan import Plan, plan_for
+from ...records.run_writer import login_name
+from ...rig import RigConfig, rig_from_table
+from ..desk import Desk
+from ..dialogs import choose_folder, show_sections
+from ..forms.document import Document
+from ..forms.form import Form
+from ..runs import Order
+from ..widgets import Line, button, card, column, holder, label, restyle, row, splitter
+from .recent_runs import RecentRuns
+from .rig_panel import RigPanel
+
+_METHOD_TABS = {
+    "Test": ("kind", "title", "sample", "specimens", "max_replacements", "loading"),
+    "Proof cycle": ("proof",),
+    "Steps": ("steps",),
+    "Fibre": ("fiber",),
+    "Environment": ("environment",),
+    "Analysis": ("analysis",),
+    "Acceptance": ("acceptance",),
+}
+_RIG_TABS = {
+    "Instruments": ("name", "emulated", "stage", "load_cell", "chamber"),
+    "Machine": ("machine",),
+    "Limits": ("limits",),
+    "Simulator": ("simulator",),
+}
+
+
+class SetupPage(QWidget):
+    def __init__(self, desk: Desk) -> None:
+        super().__init__()
+        self._desk = desk
+        self._plan: Plan | None = None
+        self.method = Document("method", Form(Method, _METHOD_TABS), method_from_table)
+        self.rig = Document(
+            "rig", Form(RigConfig, _RIG_TABS), lambda table, name, _: rig_from_table(table, name)
+        )
+        self.rig_panel, self.recent = RigPanel(desk, self.rig), RecentRuns(desk)
+        self.sample = QLineEdit()
+        self.operator = QLineEdit(desk.preferences.text("operator"), placeholderText=login_name())
+        self.notes = QLineEdit(placeholderText="For the report")
+        self._folder = Line("muted")
+        self.forecast = label(wrap=True)
+        self._steps = button("Show the steps…", self._show_steps)
+        self.start = button("Start the test", desk.runs.start, "go")
+        side = holder(column(self.rig_panel, self._run_card(), self.recent, grow=self.recent))
+        panes = splitter({self._documents_card(): 13, side: 7})
+        desk.preferences.bind_sizes("setup", panes)
+        self.setLayout(row(panes))
+        for document in (self.method, self.rig):
+            document.refused.connect(desk.banner.refuse)
+            document.recall(desk.preferences)
+        for field in (self.sample, self.operator, self.notes):
+            field.textChanged.connect(self._place_order)
+        self.method.changed.connect(self._forecast)
+        self.rig_panel.changed.connect(self._forecast)
+        desk.runs.changed.connect(lambda: self.start.setEnabled(desk.runs.can_start))
+        desk.closing.connect(self._remember)
+        self._forecast()
+
+    def _documents_card(self) -> QWidget:
+        self.documents = QTabBar()
+        self.documents.setProperty("role", "switch")
+        self.documents.setDrawBase(False)
+        stack = QStackedWidget()
+        for title, document in (("Method", self.method), ("Rig", self.rig)):
+            self.documents.addTab(title)
+            stack.addWidget(document)
+        self.documents.currentChanged.connect(stack.setCurrentIndex)
+        self.rig_panel.edit_wanted.connect(lambda: self.documents.setCurrentIndex(1))
+        summary = card(row(self.forecast, self._steps, grow=self.forecast), "item")
+        return card(column(row(self.documents, None), stack, summary, grow=stack))
+
+    def _run_card(self) -> QWidget:
+        fields = QFormLayout()
+        fields.setVerticalSpacing(4)
+        fields.addRow("Sample", self.sample)
+        fields.addRow("Operator", self.operator)
+        fields.addRow("Notes", self.notes)
+        change = button("Change…", self._choose_folder, "small")
+        fields.addRow("Save in", row(self._folder, change, grow=self._folder))
+        self._folder.setText(str(self._desk.preferences.runs_folder))
+        return card(column(fields, self.start))
+
+    def _choose_folder(self) -> None:
+        preferences = self._desk.preferences
+
+        def keep(folder: object) -> None:
+            preferences.keep("runs_folder", str(folder))
+            self._folder.setText(str(folder))
+
+        choose_folder(self, "The folder for new runs", preferences.runs_folder, keep)
+
+    def _forecast(self) -> None:
+        """With the rig connected, also whether it can do what the method asks."""
+        method, config, rig = self.method.checked, self._desk.runs.rig, self._desk.bench.connection
+        self._plan = None
+        try:
+            if method is None or config is None:
+                noun, document = ("method", self.method) if method is None else ("rig", self.rig)
+                raise InputError(f"The {noun} has a problem. {document.problem}")
+            self._plan = (
+                rig.plan(method) if rig and rig.config == config else plan_for(method, config)
+            )
+        except (InputError, AnalysisError) as error:
+            self.forecast.setText(f"⚠ {error}"[:400])
+        else:
+            summary = self._plan.summary()
+            facts = "   ·   ".join(f"{name}: {text}" for name, text in summary.facts[1:4])
+            self.forecast.setText(
+                "\n".join([facts, *(f"⚠ {text}" for text in summary.warnings[:2])])
+            )
+        restyle(self.forecast, "role", "" if self._plan else "error")
+        self._steps.setEnabled(self._plan is not None)
+        self.sample.setPlaceholderText((method and method.sample) or "The fibre's identity")
+        self._place_order()
+
+    def _place_order(self) -> None:
+        runs = self._desk.runs
+        runs.order, runs.operator_name = None, self.operator.text().strip()
+        if self._plan is not None:
+            method = self._plan.method
+            named = method.model_copy(
+                update={"sample": self.sample.text().strip() or method.sample}
+            )
+            runs.order = Order(named, self.notes.text().strip())
+        runs.changed.emit()
+
+    def _show_steps(self) -> None:
+        if self._plan is not None:
+            show_sections(self, self._desk.look, "What the test will do", self._plan.sections())
+
+    def _remember(self) -> None:
+        self._desk.preferences.keep("operator", self.operator.text())
+        for document in (self.method, self.rig):
+            document.remember(self._desk.preferences)

@@ -1,0 +1,83 @@
+"""A run's specimens: their table, the chosen one's trace, and excluding or restoring it."""
+
+from PySide6.QtWidgets import QCheckBox, QWidget
+
+from ...records.run import Run
+from ...records.run_writer import RunWriter
+from ...studies.specimen_table import remarks
+from ..desk import Desk
+from ..dialogs import ask_reason
+from ..digest import Digest
+from ..plots.trace import Picture, TracePlot
+from ..widgets import Line, button, card, column, row, splitter
+from .specimen_table import SpecimenTable
+
+
+class Specimens(QWidget):
+    def __init__(self, desk: Desk) -> None:
+        super().__init__()
+        self._desk = desk
+        self._run: Run | None = None
+        self._traced: object = None
+        self.table = SpecimenTable(desk.look)
+        self.trace = TracePlot(desk.look, "stored", "Select a specimen to see its trace.")
+        self.raw = QCheckBox("Raw")
+        self.raw.setToolTip("Every sample as it was recorded, lone spikes too")
+        self.overrule = button("Exclude…", self._overrule, "small")
+        self._name, self.remarks = Line("strong"), Line("muted")
+        heading = row(self._name, self.raw, self.trace.choices, grow=self._name)
+        footing = row(self.remarks, self.overrule, grow=self.remarks)
+        panes = splitter(
+            {
+                card(column(self.table, footing, grow=self.table, gap=4)): 1,
+                card(column(heading, self.trace, grow=self.trace, gap=2)): 1,
+            },
+            vertical=True,
+        )
+        desk.preferences.bind_sizes("specimens", panes)
+        self.setLayout(row(panes))
+        self.table.chosen_changed.connect(self._show_chosen)
+        self.raw.toggled.connect(self._show_chosen)
+
+    def show_digest(self, digest: Digest) -> None:
+        same_run = self._run is not None and self._run.path == digest.run.path
+        self._run = digest.run
+        self.table.show_specimens(digest.specimens, same_run=same_run)
+
+    def _show_chosen(self) -> None:
+        run, specimen, raw = self._run, self.table.chosen, self.raw.isChecked()
+        self.overrule.setEnabled(specimen is not None)
+        self.overrule.setText("Restore…" if specimen and not specimen.valid else "Exclude…")
+        self.remarks.setText(remarks(specimen) if specimen else "")
+        wanted = (run and run.path, specimen, raw)
+        if wanted == self._traced:
+            return
+        self._traced = wanted
+
+        def read() -> Picture:
+            if run is None or specimen is None:
+                return Picture()
+            trace, fiber = run.trace(specimen.number), run.methods[specimen.part].fiber.to_fiber()
+            return Picture(trace if raw else trace.despiked(), fiber, specimen.break_load_N)
+
+        def show(picture: Picture) -> None:
+            self._name.setText(f"Specimen {specimen.number}" if specimen else "")
+            self.trace.show_picture(picture)
+
+        self._desk.runs.background.submit(read, show, topic=self)
+
+    def _overrule(self) -> None:
+        run, specimen = self._run, self.table.chosen
+        if run is None or specimen is None:
+            return
+        if specimen.valid:
+            verb, change = "Exclude", RunWriter.exclude
+            text = "It stays in the file and in the report, but no longer counts."
+        else:
+            verb, change = "Restore", RunWriter.restore
+            text = f"It is left out as: {specimen.status}. It will count again."
+
+        def amend(reason: str) -> None:
+            self._desk.runs.amend(run.path, lambda writer: change(writer, specimen.number, reason))
+
+        ask_reason(self, f"{verb} specimen {specimen.number}", text, verb, amend)

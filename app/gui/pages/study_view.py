@@ -1,0 +1,98 @@
+"""Any study's figures and findings, worked out afresh whenever its inputs change."""
+
+from collections.abc import Callable
+
+from PySide6.QtCore import QSignalBlocker, Qt, QTimer
+from PySide6.QtWidgets import QStackedWidget, QTabBar
+
+from ...studies.findings import Section, Study
+from ..background import explained
+from ..desk import Desk
+from ..dialogs import choose_new_file
+from ..plots.figures import FigureView
+from ..sections_view import SectionsView
+from ..widgets import Line, button, card, column, label, restyle, row, splitter
+
+_TYPING_MS = 250
+_PLOT_FILES = "Pictures (*.png *.svg *.pdf)"
+
+
+class StudyView(QStackedWidget):
+    """An answer is never left on show beside inputs that did not give it."""
+
+    def __init__(self, desk: Desk, name: str) -> None:
+        super().__init__()
+        self._desk = desk
+        self.study: Study | None = None
+        self._work: Callable[[], Study] | None = None
+        self._names: list[str] = []
+        self.note, self.headline = label(wrap=True), Line("title")
+        self.note.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self.note.setContentsMargins(40, 0, 40, 0)
+        self.figure, self.findings, self._tabs = (
+            FigureView(desk),
+            SectionsView(desk.look),
+            QTabBar(),
+        )
+        self._tabs.setDrawBase(False)
+        self._tabs.currentChanged.connect(self._show_figure)
+        self._save = button("Save the plot…", self._save_figure, "small")
+        panes = splitter({self.figure: 4, self.findings: 3}, vertical=True)
+        desk.preferences.bind_sizes(name, panes)
+        self.addWidget(card(column(self.note)))
+        heading = row(self._tabs, None, self._save)
+        self.addWidget(card(column(self.headline, heading, panes, grow=panes, gap=2)))
+        self._typing = QTimer(self, singleShot=True, interval=_TYPING_MS)
+        self._typing.timeout.connect(self._submit)
+
+    def say(self, text: str, *, problem: bool = False) -> None:
+        self.study = self._work = None
+        self.note.setText(f"⚠ {text}" if problem else text)
+        restyle(self.note, "role", "error" if problem else "muted")
+        self.setCurrentIndex(0)
+
+    def work_out(self, work: Callable[[], Study]) -> None:
+        self.say("Working…")
+        self._work = work
+        self._typing.start()
+
+    def _submit(self) -> None:
+        if (work := self._work) is None:
+            return
+
+        def prepare() -> tuple[Study, list[Section], list[str]]:
+            study = work()
+            return study, study.sections(), list(study.figures())
+
+        self._desk.background.submit(
+            prepare,
+            lambda found: self._show(*found) if work is self._work else None,
+            lambda error: self.say(explained(error), problem=True) if work is self._work else None,
+            topic=self,
+        )
+
+    def _show(self, study: Study, sections: list[Section], names: list[str]) -> None:
+        self.study = study
+        self.headline.setText(getattr(study, "headline", ""))
+        self.headline.setVisible(bool(self.headline.text()))
+        if names != self._names:
+            self._names = names
+            with QSignalBlocker(self._tabs):
+                while self._tabs.count():
+                    self._tabs.removeTab(0)
+                for name in names:
+                    self._tabs.addTab(name.replace("-", " ").capitalize())
+        self.figure.setVisible(bool(names))
+        self._save.setVisible(bool(names))
+        self.setCurrentIndex(1)
+        self.findings.show_sections(sections)
+        self._show_figure()
+
+    def _show_figure(self) -> None:
+        if self.study and self._names:
+            self.figure.show_figure(self.study, self._names[self._tabs.currentIndex()])
+
+    def _save_figure(self) -> None:
+        name = f"{self._names[self._tabs.currentIndex()]}.png"
+        suggestion = self._desk.preferences.runs_folder / name
+        choose_new_file(self, "Save the plot", suggestion, _PLOT_FILES, self.figure.save)

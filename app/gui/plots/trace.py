@@ -1,0 +1,160 @@
+"""Force or stress against time or travel, however many samples there are."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtWidgets import QWidget
+
+from ....analysis.fiber import Fiber
+from ...control.events import Floats
+from ...plots.trace_points import break_index, outline, target_line
+from ...records.trace import Trace
+from ..live_run import MOST_EARLIER_TRACES
+from ..look import Look
+from ..widgets import Choice, holder, label, row
+from .base import DASHED, GLYPHS, LINE_GLYPHS, SOLID, Key, Plot, faint, set_line, set_points
+
+_BINS = 700
+_EMPTY = np.empty(0)
+_HEADROOM = 1.14
+
+
+@dataclass(frozen=True)
+class Picture:
+    trace: Trace = field(default_factory=lambda: Trace(_EMPTY, _EMPTY, _EMPTY))
+    fiber: Fiber = field(default_factory=Fiber)
+    break_N: float | None = None
+    expected_N: float = 0.0
+    """While it is pulled: the target is drawn ahead, up to here."""
+    earlier: Sequence[Trace] = ()
+
+
+class TracePlot(Plot):
+    """The wheel zooms, dragging pans, and a double click shows all again."""
+
+    def __init__(self, look: Look, name: str, note: str) -> None:
+        super().__init__(look)
+        self._empty_note = note
+        self.up = Choice(("Stress", "Force"), "Vertical axis")
+        self.across = Choice(("time", "travel"), "Horizontal axis")
+        self.choices: QWidget = holder(row(self.up, label("against", "muted"), self.across, gap=6))
+        self.earlier = [self.new_curve() for _ in range(MOST_EARLIER_TRACES)]
+        self.target, self.curve = self.new_curve(3), self.new_curve(2)
+        self.mark, self.mark_text = self.new_points(), pg.TextItem(anchor=(0.85, 1.25))
+        self.item.addItem(self.mark_text, ignoreBounds=True)
+        self.item.hideButtons()
+        self.axes[1].setWidth(58)
+        self._picture, self._whole, self._zoomed = Picture(), Picture().trace, False
+        for key, choice in ((f"{name}/up", self.up), (f"{name}/across", self.across)):
+            look.preferences.bind(key, choice)
+            choice.currentTextChanged.connect(self.redraw)
+        self.view.sigRangeChangedManually.connect(self._follow_zoom)
+        self.canvas.scene().sigMouseClicked.connect(lambda click: click.double() and self.redraw())
+        self.redraw()
+
+    def show_picture(self, picture: Picture) -> None:
+        """A zoom lasts while the same specimen's trace grows."""
+        before, self._picture = self._picture, picture
+        self._whole = outline(picture.trace, _BINS)
+        if picture.earlier is not before.earlier or not picture.expected_N:
+            self.redraw()
+        else:
+            self._draw_trace()
+
+    def redraw(self) -> None:
+        self._zoomed = False
+        theme, earlier = self.look.theme, self._picture.earlier
+        for index, curve in enumerate(self.earlier):
+            x, y = self._points(earlier[index]) if index < len(earlier) else (_EMPTY, _EMPTY)
+            set_line(curve, x, y, faint(theme.muted, 0.4), 1)
+        self.set_titles(
+            "Time (s)" if self._against_time else "Travel (mm)",
+            f"{self.up.currentText()} ({self._unit_name})",
+        )
+        self._draw_trace()
+
+    @property
+    def _against_time(self) -> bool:
+        return self.across.currentText() == "time"
+
+    @property
+    def _unit_name(self) -> str:
+        units = self.look.units
+        return (units.force if self.up.currentText() == "Force" else units.stress).name
+
+    @property
+    def _per_newton(self) -> float:
+        if self.up.currentText() == "Force":
+            return self.look.units.force.scale
+        return self.look.units.stress.scale * self._picture.fiber.stress_GPa(1.0)
+
+    def _points(self, trace: Trace) -> tuple[Floats, Floats]:
+        x = trace.time_s if self._against_time else trace.position_mm
+        return x, trace.force_N * self._per_newton
+
+    def _draw_trace(self) -> None:
+        picture, theme = self._picture, self.look.theme
+        time_s, force_N = (
+            target_line(picture.trace, picture.expected_N) if self._against_time else (_EMPTY,) * 2
+        )
+        set_line(self.target, time_s, force_N * self._per_newton, theme.series[1], 1.5, DASHED)
+        self._draw_break()
+        self._draw_curve()
+        x = self._points(self._whole)[0]
+        no_travel = "This trace has no positions." * (not np.isfinite(x).any())
+        self.set_note(no_travel if len(x) else "" if picture.earlier else self._empty_note)
+        self.set_legend(self._keys(has_target=len(time_s) > 0))
+        if not self._zoomed:
+            self._frame()
+
+    def _draw_curve(self) -> None:
+        shown = self._whole
+        if self._zoomed and self._against_time:
+            trace = self._picture.trace
+            first, last = np.searchsorted(trace.time_s, self.view.viewRange()[0])
+            span = slice(max(first - 1, 0), last + 1)
+            seen = Trace(trace.time_s[span], trace.force_N[span], trace.position_mm[span])
+            shown = outline(seen, _BINS)
+        set_line(self.curve, *self._points(shown), self.look.theme.series[0])
+
+    def _draw_break(self) -> None:
+        trace, load_N, theme = self._picture.trace, self._picture.break_N, self.look.theme
+        x, y = [], []
+        if load_N and len(trace.time_s):
+            across = trace.time_s if self._against_time else trace.position_mm
+            if np.isfinite(at := across[break_index(trace, load_N)]):
+                x, y = [float(at)], [load_N * self._per_newton]
+                self.mark_text.setText(f"{y[0]:#.4g}".rstrip(".") + f" {self._unit_name}")
+                self.mark_text.setColor(theme.text)
+                self.mark_text.setPos(*x, *y)
+        set_points(self.mark, x, y, theme.danger, "x", 13, 1.0)
+        self.mark_text.setVisible(bool(x))
+
+    def _frame(self) -> None:
+        drawn = [curve.getData() for curve in (self.curve, self.target, *self.earlier)]
+        x, y = (np.concatenate([[0.0], *values]) for values in zip(*drawn, strict=True))
+        top = max(float(np.nanmax(y)), 0.0 if len(y) > 1 else 60 * self._per_newton, 1e-9)
+        left, right = float(np.nanmin(x)), float(np.nanmax(x))
+        wanted = [
+            [left, left + 1.03 * (right - left or 10.0)],
+            [min(float(np.nanmin(y)), -0.02 * top), _HEADROOM * top],
+        ]
+        spans = np.diff(wanted)
+        if np.any(np.abs(np.subtract(wanted, self.view.viewRange())) > 0.01 * spans):
+            self.view.setRange(xRange=wanted[0], yRange=wanted[1], padding=0)
+
+    def _follow_zoom(self) -> None:
+        self._zoomed = True
+        self._draw_curve()
+
+    def _keys(self, *, has_target: bool) -> Iterator[Key]:
+        theme = self.look.theme
+        yield LINE_GLYPHS[SOLID], theme.series[0], "Measured"
+        if has_target:
+            yield LINE_GLYPHS[DASHED], theme.series[1], "Target"
+        if self._picture.earlier:
+            yield "──", theme.muted, "Earlier specimens"
+        if self._picture.break_N:
+            yield GLYPHS["x"], theme.danger, "Break"

@@ -1,0 +1,162 @@
+"""Starts and resumes runs, and keeps their results up to date."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QObject, Signal
+
+from ..connection import Connection, new_run_path
+from ..errors import CalibrationRefused, InputError, Stopped
+from ..procedures import progress
+from ..procedures.method import Method
+from ..records.run import Run
+from ..records.run_file import read_run
+from ..records.run_writer import RunWriter
+from ..rig import RigConfig, rig_from_table
+from .background import Background
+from .dialogs import ask_reason
+from .digest import digest
+
+if TYPE_CHECKING:
+    from .desk import Desk
+
+TESTING = "Testing"
+Job = Callable[[Connection, str | None], object]
+"""It takes the reason, if any, for going on without a valid calibration."""
+
+
+@dataclass(frozen=True)
+class Order:
+    method: Method
+    notes: str = ""
+
+
+class Runs(QObject):
+    changed = Signal()
+    digested = Signal(object)
+    """A `Digest` of any run that has changed or was asked for."""
+    began = Signal(Path)
+
+    def __init__(self, desk: "Desk") -> None:
+        super().__init__(desk)
+        self._desk, self._bench = desk, desk.bench
+        self.background = Background(self, desk.complain)
+        """For run files alone, so that no report holds up the result of a break."""
+        self.rig: RigConfig | None = None
+        self.order: Order | None = None
+        """What Start would run, on `rig`. Each is None while its form has a problem."""
+        self.operator_name = ""
+        self._bench.progressed.connect(self._on_progress)
+        self._bench.changed.connect(self.changed)
+
+    @property
+    def testing(self) -> bool:
+        return self._bench.activity == TESTING
+
+    @property
+    def can_start(self) -> bool:
+        return self._bench.idle and self.rig is not None and self.order is not None
+
+    def start(self) -> None:
+        if (order := self.order) is None or self.rig is None:
+            return
+        name, folder = self.operator_name, self._desk.preferences.runs_folder
+
+        def job(rig: Connection, reason: str | None) -> None:
+            path = new_run_path(order.method.kind, folder)
+            rig.run(
+                order.method,
+                path,
+                operator_name=name,
+                notes=order.notes,
+                override_calibration=reason,
+            )
+
+        self._connect_and_test(self.rig, job)
+
+    def resume(self, run: Run) -> None:
+        """On the simulator a run keeps its own fibre and machine, at the speed now chosen."""
+        config, name = self.rig, self.operator_name
+        try:
+            if config is None:
+                raise InputError("The rig has a problem; see Set up.")
+            if config.simulation and run.simulated and "stage" not in run.rig:
+                config = rig_from_table(run.rig, str(run.path)).at_speed(config.simulation.speed)
+        except InputError as error:
+            self._desk.complain(error)
+            return
+        self._connect_and_test(
+            config,
+            lambda rig, reason: rig.resume(
+                run.path, operator_name=name, override_calibration=reason
+            ),
+        )
+
+    def study(self, path: Path) -> None:
+        """The result comes by `digested`."""
+
+        def work() -> object:
+            writer = self._writer_of(path)
+            return digest(writer.run if writer else read_run(path))
+
+        self.background.submit(work, self.digested.emit, topic=path)
+
+    def amend(self, path: Path, change: Callable[[RunWriter], object]) -> None:
+        """Exclude or restore a specimen, of the run under way too."""
+        name = self.operator_name
+
+        def work() -> None:
+            if writer := self._writer_of(path):
+                change(writer)
+            else:
+                with RunWriter(path, name) as own:
+                    change(own)
+
+        self.background.submit(work, lambda _: self.study(path))
+
+    def _writer_of(self, path: Path) -> RunWriter | None:
+        writer = self._bench.connection.writer if self._bench.connection else None
+        return writer if writer and writer.run.path == path else None
+
+    def _connect_and_test(self, config: RigConfig, job: Job) -> None:
+        self._desk.banner.hide()
+        self._desk.page_wanted.emit("Test")
+        if self._bench.connection and self._bench.connection.config == config:
+            self._test(job)
+        else:
+            self._bench.connect_to(config, lambda: self._test(job))
+
+    def _test(self, job: Job, reason: str | None = None) -> None:
+        def failed(error: Exception) -> None:
+            self._ended()
+            if isinstance(error, CalibrationRefused):
+                text = (
+                    f"{error.problem}.\n\nCalibrate first, or give a reason to test all the same. "
+                    "The report will show it."
+                )
+                title = "The calibration does not allow this test"
+                ask_reason(
+                    self._desk.window, title, text, "Override", lambda why: self._test(job, why)
+                )
+            elif self._bench.fault is None and not isinstance(error, Stopped):
+                self._desk.complain(error)
+
+        self._bench.submit(TESTING, lambda rig: job(rig, reason), lambda _: self._ended(), failed)
+
+    def _ended(self) -> None:
+        live = self._bench.live
+        live.end_specimen()
+        if live.run:
+            self.study(live.run.path)
+
+    def _on_progress(self, event: progress.Progress) -> None:
+        if isinstance(event, progress.RunOpened):
+            self._desk.preferences.add_recent_run(event.run.path)
+            self.began.emit(event.run.path)
+            self.study(event.run.path)
+        elif isinstance(event, progress.SpecimenFinished) and self._bench.live.run:
+            self.study(self._bench.live.run.path)
+        elif isinstance(event, progress.Warned):
+            self._desk.banner.tell(event.text, "warning")
