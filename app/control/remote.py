@@ -38,6 +38,7 @@ class RemoteMachine(Machine):
             [sys.executable, "-P", "-m", f"{__package__}.worker"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
+            creationflags=getattr(subprocess, "ABOVE_NORMAL_PRIORITY_CLASS", 0),
         )
         self._reader = threading.Thread(target=self._read, name="loop events", daemon=True)
         self._reader.start()

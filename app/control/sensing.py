@@ -115,6 +115,11 @@ class Sensing:
         elif abs(force_N - self.stiffness.anchor_N) > self._stiffness_step_N + 0.02 * force_N:
             self.stiffness.observe(force_N, self._position_at_mm(self.force_time_s))
 
+    def unread_s(self, tick_s: float) -> float:
+        """How long a sample will have waited for a tick at this time; negative if it is missed."""
+        half_s = self.sample_period_s / 2
+        return (tick_s - self._last_time_s - self.cell.delay_s + half_s) % (2 * half_s) - half_s
+
     @property
     def overloaded(self) -> bool:
         return abs(self.detector.filtered_N / self.gain + self.zero_N) >= self.cell.capacity_N

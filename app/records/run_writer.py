@@ -27,7 +27,7 @@ from .run_file import read_run
 from .specimen import EXCLUDED, INTERRUPTED, UNCONFIRMED, VALID, Specimen
 from .trace import Trace, packed
 
-_COMMIT_INTERVAL_S = 0.05
+_COMMIT_INTERVAL_S = 0.08
 
 
 def timestamp() -> str:
