@@ -7,8 +7,20 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from .calibrating.embedded import calibrations_of as calibrations_of
+    from .calibrating.guide import Guide as Guide
+    from .calibrating.in_force import Calibrations as Calibrations
+    from .calibrating.moving import calibrate_compliance as calibrate_compliance
+    from .calibrating.moving import calibrate_travel as calibrate_travel
+    from .calibrating.study import CalibrationStudy as CalibrationStudy
+    from .calibrating.study import list_calibrations as list_calibrations
+    from .calibrating.study import open_calibration as open_calibration
+    from .calibrating.table import calibrate_force_from_table as calibrate_force_from_table
+    from .calibrating.weighing import calibrate_force as calibrate_force
+    from .calibrating.weighing import check_force as check_force
     from .connection import Connection as Connection
     from .connection import open_rig as open_rig
+    from .errors import CalibrationRefused as CalibrationRefused
     from .errors import InputError as InputError
     from .errors import MachineFault as MachineFault
     from .errors import Stopped as Stopped
@@ -41,6 +53,18 @@ _MODULES = {
     "Trace": "records.trace",
     "RunStudy": "studies.run",
     "open_run": "studies.run",
+    "Calibrations": "calibrating.in_force",
+    "CalibrationStudy": "calibrating.study",
+    "Guide": "calibrating.guide",
+    "calibrate_compliance": "calibrating.moving",
+    "calibrate_force": "calibrating.weighing",
+    "calibrate_force_from_table": "calibrating.table",
+    "calibrate_travel": "calibrating.moving",
+    "calibrations_of": "calibrating.embedded",
+    "check_force": "calibrating.weighing",
+    "list_calibrations": "calibrating.study",
+    "open_calibration": "calibrating.study",
+    "CalibrationRefused": "errors",
 }
 __all__ = list(_MODULES)
 

@@ -9,8 +9,11 @@ from pathlib import Path
 from typing import Self
 
 from ..drivers.clock import WallClock
-from ..drivers.errors import DriverError
+from ..drivers.errors import DriverError, Fault
 from ..hw_sim.devices import SimChamber
+from .calibrating.choosing import admitted, calibrations_for
+from .calibrating.in_force import UNCORRECTED, Calibrations
+from .calibrating.record_text import sentence
 from .control.chamber_watch import ChamberWatch
 from .control.loop import ControlLoop
 from .control.machine import LocalMachine, Machine
@@ -78,6 +81,9 @@ class Connection:
         with contextlib.ExitStack() as opened:
             self.machine: Machine = LocalMachine(config) if virtual else RemoteMachine(config)
             opened.callback(self.machine.close)
+            self._correction = UNCORRECTED
+            self.calibrations: Calibrations = self.use_calibrations()
+            """As they were last looked up: on connecting, calibrating, and starting a run."""
             try:
                 chamber = (
                     config.connect("chamber", WallClock())
@@ -99,7 +105,30 @@ class Connection:
 
     def plan(self, method: MethodSource = None) -> Plan:
         """Check a method against this rig, and say what it will do. Nothing moves."""
-        return plan_for(load_method(method), self.config, self.machine.info, self.chamber.climate)
+        plan = plan_for(load_method(method), self.config, self.machine.info, self.chamber.climate)
+        doubts = (self.calibrations.problem, *self.calibrations.warnings)
+        return replace(plan, warnings=[*plan.warnings, *map(sentence, filter(None, doubts))])
+
+    def use_calibrations(self) -> Calibrations:
+        """Look up the records of these instruments, and correct all forces by them."""
+        self.calibrations = calibrations_for(self.config, self.machine.info)
+        self._correct(self.calibrations.correction)
+        return self.calibrations
+
+    def check_calibration(self, override: str | None = None) -> Calibrations:
+        """Those that a run would use now, or `CalibrationRefused`."""
+        return admitted(self.use_calibrations(), override)
+
+    @contextlib.contextmanager
+    def uncorrected(self) -> Iterator[None]:
+        """Within the block, forces are the cell's own readings, with no gain and no tare."""
+        self.machine.in_loop(ControlLoop.calibrate, *UNCORRECTED)
+        self._correction = UNCORRECTED
+        try:
+            yield
+        finally:
+            with contextlib.suppress(Fault):  # the loop's process may be what has failed
+                self._correct(self.calibrations.correction)
 
     def run(
         self,
@@ -109,16 +138,24 @@ class Connection:
         seed: int | None = None,
         operator_name: str = "",
         notes: str = "",
+        override_calibration: str | None = None,
     ) -> RunStudy:
-        """Run a method into a new file. On `MachineFault` or `Stopped` the file keeps the data."""
+        """Run a method into a new file. On `MachineFault` or `Stopped` the file keeps the data.
+
+        `override_calibration` is the reason to test on a real rig whose force calibration does
+        not hold. Without one, that raises `CalibrationRefused`.
+        """
         plan = self.plan(method)
         parts = [part.method for part in plan.parts]
+        used = self.check_calibration(override_calibration)
         writer = self._new_run(plan.method, parts, "method", out, seed, operator_name, notes)
-        with self._session(writer) as session:
+        with self._session(writer, used) as session:
             carry_out(plan, session)
         return RunStudy(writer.run)
 
-    def resume(self, path: Path | str, *, operator_name: str = "") -> RunStudy:
+    def resume(
+        self, path: Path | str, *, operator_name: str = "", override_calibration: str | None = None
+    ) -> RunStudy:
         """Go on with an interrupted run, or make up for specimens excluded from a finished one."""
         with RunWriter(path, operator_name) as writer:
             run = writer.run
@@ -129,8 +166,9 @@ class Connection:
             if run.simulated != self.config.simulated:
                 raise InputError(f"{path}: simulated and real specimens cannot share a run")
             plan = self.plan(run.method)
+            used = self.check_calibration(override_calibration)
             self._take_start_from(run)
-            with self._session(writer) as session:
+            with self._session(writer, used) as session:
                 carry_out(plan, session)
         return RunStudy(run)
 
@@ -143,14 +181,16 @@ class Connection:
         seed: int | None = None,
         operator_name: str = "",
         notes: str = "",
+        override_calibration: str | None = None,
     ) -> Iterator[Script]:
         """A run whose steps the block gives. `method` has its sample, fibre, climate and limits."""
         base = load_method(method)
         if base.kind not in ("tensile", "sequence") or base.steps:
             raise InputError("a script's method has no steps and no kind; `run` runs whole methods")
         base = base.model_copy(update={"kind": "sequence"})
+        used = self.check_calibration(override_calibration)
         writer = self._new_run(base, [base], "script", out, seed, operator_name, notes)
-        with self._session(writer) as session:
+        with self._session(writer, used) as session:
             session.environment.prepare(base.environment, 0)
             yield Script(session)
 
@@ -205,13 +245,18 @@ class Connection:
         )
 
     @contextlib.contextmanager
-    def _session(self, writer: RunWriter) -> Iterator[Session]:
+    def _session(self, writer: RunWriter, used: Calibrations) -> Iterator[Session]:
         self.writer = writer
         try:
-            with Session(self, writer, self.operator, self.observer).running() as session:
+            with Session(self, writer, self.operator, self.observer).running(used) as session:
                 yield session
         finally:
             self.writer = None
+
+    def _correct(self, correction: tuple[float, float]) -> None:
+        if correction != self._correction:  # else the tare stays, and the zero check remembers it
+            self.machine.in_loop(ControlLoop.calibrate, *correction)
+            self._correction = correction
 
     def _take_start_from(self, run: Run) -> None:
         """An interruption leaves the stage out along its travel, which is no place to start."""

@@ -7,6 +7,20 @@ class InputError(ValueError):
     """A file, an option or a request is wrong. Nothing has moved because of it."""
 
 
+class CalibrationRefused(InputError):
+    """A real rig's force calibration does not hold. `override_calibration` lets a run start."""
+
+    def __init__(self, problem: str) -> None:
+        super().__init__(problem)
+        self.problem = problem
+
+    def __str__(self) -> str:
+        return (
+            f"{self.problem}. Calibrate with `fiberpull calibrate force --rig RIG`, or give a "
+            "reason to test without: --override-calibration REASON"
+        )
+
+
 class MachineFault(Fault):
     """Something went wrong on the rig. The stage has been stopped."""
 

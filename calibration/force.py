@@ -66,7 +66,7 @@ def judge_force(
     gaps = [
         error[~up & (mass_kg == m)].mean() - error[up & (mass_kg == m)].mean() for m in both_ways
     ]
-    failures, warnings = [], []
+    failures, warnings = list[str](), list[str]()
     if round(abs(error[worst]), 9) > LIMIT_PERCENT:
         failures.append(
             f"the error is {error[worst]:+.3f} % at {mass_kg[worst]:g} kg on the way "

@@ -41,7 +41,7 @@ def calibration_sections(run: Run, *, readings: bool = True) -> list[Section]:
     for used in found:
         title = "Calibration" + (f", from specimen {used.first_specimen}" * (len(found) > 1))
         sections.append(overview(used, title))
-        for record in filter(None, (used.force, used.check, used.travel, used.compliance)):
+        for record in used.records:
             section = record_section(record)
             section = section if readings else replace(section, columns=(), rows=())
             if section not in sections:
@@ -55,7 +55,7 @@ def uncertainty_section(run: Run) -> Section:
     known = [specimen for specimen in run.specimens if specimen.uncertainty_GPa]
     known = sorted([s for s in known if s.valid] or known, key=lambda s: s.strength_GPa or 0.0)
     typical = known[len(known) // 2] if known else None
-    terms = typical and budget_of(run, typical, run.trace(typical.number))
+    terms = budget_of(run, typical, run.trace(typical.number)) if typical else None
     if typical is None or terms is None:
         return Section(title, notes=["None is stated: it needs a break and a force calibration."])
     notes = [

@@ -3,10 +3,11 @@
 from dataclasses import dataclass
 from typing import Any, Self
 
-from ...calibration.records import CheckRecord, ComplianceRecord, ForceRecord, TravelRecord
+from ...calibration.records import CheckRecord, ComplianceRecord, ForceRecord, Record, TravelRecord
 from ...calibration.storage import record_from_json, record_to_json
 from ...calibration.uncertainty import calibration_percent
 
+UNCORRECTED = (1.0, 0.0)
 _RECORDS = ("force", "check", "travel", "compliance")
 
 
@@ -34,9 +35,18 @@ class Calibrations:
     """In a run, the first that these calibrations measured."""
 
     @property
+    def records(self) -> list[Record]:
+        return [record for kind in _RECORDS if (record := getattr(self, kind))]
+
+    @property
     def force_valid(self) -> bool:
         """A force calibration of this very cell has passed, and still holds."""
         return self.force is not None and self.problem is None
+
+    @property
+    def correction(self) -> tuple[float, float]:
+        """The gain, and the reading to expect with no load."""
+        return (self.force.result.gain, self.force.result.zero) if self.force else UNCORRECTED
 
     @property
     def travel_scale(self) -> float:

@@ -109,8 +109,8 @@ def _force(result: ForceResult) -> Section:
             "up" if point.rising else "down",
             f"{point.force_N:.4f}",
             format(point.reading, ".4f" if unit == "N" else ".7g"),
-            shown(point.error_percent and point.error_percent / 100 * point.force_N, "+.4f"),
-            shown(point.error_percent, "+.3f"),
+            shown(point.error_percent and point.error_percent / 100 * point.force_N, "+z.4f"),
+            shown(point.error_percent, "+z.3f"),
         ]
         for point in result.points
     ]

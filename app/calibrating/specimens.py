@@ -33,7 +33,7 @@ def with_calibration(run: Run, specimen: Specimen, trace: Trace) -> Specimen:
     return replace(
         specimen,
         flags=flags,
-        uncertainty_GPa=terms and specimen.strength_GPa * terms.expanded_percent / 100,
+        uncertainty_GPa=specimen.strength_GPa * terms.expanded_percent / 100 if terms else None,
         strain_percent=_strain_percent(specimen, trace, fiber, used, connection["capstan"]),
     )
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from ...drivers.interfaces import Climate
 from ...hw_sim.world import World
+from ..calibrating.specimens import with_calibration
 from ..control.events import ClimateRead, Event, Outcome
 from ..control.loop import ControlLoop
 from ..control.machine import Machine
@@ -15,6 +16,7 @@ from ..records.measure import measured
 from ..records.recorder import Recorder
 from ..records.run_writer import RunWriter
 from ..records.specimen import INTERRUPTED, Specimen
+from ..records.trace import Trace
 from .environment import Environment, shown_climate
 from .judgement import judged
 from .loading import Loading
@@ -71,7 +73,9 @@ class Pull:
             self._machine.run([])
         outcome = self._end()
         self.broke = outcome.broke
-        self.specimen = judged(self._measured(), outcome, self._fiber)
+        trace = self._writer.trace(self.specimen.number)
+        specimen = judged(self._measured(trace), outcome, self._fiber)
+        self.specimen = with_calibration(self._writer.run, specimen, trace)
         return self.specimen
 
     def abandon(self, error: BaseException) -> None:
@@ -80,8 +84,8 @@ class Pull:
             self._end()
         with contextlib.suppress(Exception):
             reason = str(getattr(error, "cause", error)) or "interrupted"
-            specimen = replace(self._measured(), status=INTERRUPTED, reason=reason)
-            self._writer.add_result(specimen)
+            specimen = self._measured(self._writer.trace(self.specimen.number))
+            self._writer.add_result(replace(specimen, status=INTERRUPTED, reason=reason))
 
     def _end(self) -> Outcome:
         try:
@@ -90,8 +94,7 @@ class Pull:
             self._machine.unlisten(self._on_event)
             self._recorder.end()
 
-    def _measured(self) -> Specimen:
-        trace = self._writer.trace(self.specimen.number)
+    def _measured(self, trace: Trace) -> Specimen:
         specimen = measured(self.specimen, trace, self._fiber, self.method.fiber.expected_n)
         flags = [notice.rstrip(".").lower() for notice in self._recorder.notices[:3]]
         if self._outside is not None:

@@ -2,10 +2,11 @@
 
 import contextlib
 from collections.abc import Iterator
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import TYPE_CHECKING
 
 from ...drivers.errors import Fault
+from ..calibrating.in_force import Calibrations
 from ..control.steps import Move
 from ..errors import Stopped
 from ..records.recorder import Recorder
@@ -37,15 +38,18 @@ class Session:
         self._recorder = Recorder(writer, machine.status.time_s)
 
     @contextlib.contextmanager
-    def running(self) -> Iterator["Session"]:
+    def running(self, calibrations: Calibrations) -> Iterator["Session"]:
         """Whatever ends the block, the stage stops first, and then the file says how it ended."""
         writer, machine = self.writer, self.machine
         self.observer(RunOpened(writer.run))
         machine.listen(self._recorder)
         try:
-            writer.record("connection", self._connection())
+            writer.record("connection", self._connection(calibrations))
             again = len(writer.run.connections) > 1
             writer.log("resumed" if again else "started", writer.run.method.name)
+            if calibrations.override:
+                text = f"{calibrations.override} (although {calibrations.problem})"
+                writer.log("override calibration", text)
             if self.rig.chamber.climate is not None:
                 machine.tell_climate(self.rig.chamber.climate)
             yield self
@@ -104,8 +108,13 @@ class Session:
             error if isinstance(error, Fault) else Stopped(str(error) or "interrupted")
         )
 
-    def _connection(self) -> dict[str, object]:
+    def _connection(self, calibrations: Calibrations) -> dict[str, object]:
         info, config = self.machine.info, self.rig.config
+        used = replace(
+            calibrations,
+            overridden_by=self.writer.who if calibrations.override else None,
+            first_specimen=len(self.writer.run.specimens) + 1,
+        )
         return {
             "at": timestamp(),
             "stage": asdict(info.stage),
@@ -116,4 +125,5 @@ class Session:
             "capstan": config.capstan,
             "capstan_diameter_mm": config.capstan_diameter_mm,
             "grip": config.machine.grip,
+            "calibration": used.to_json(),
         }

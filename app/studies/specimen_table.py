@@ -11,6 +11,7 @@ _COLUMNS: dict[str, Callable[[Specimen], str]] = {
     "load (N)": lambda s: shown(s.break_load_N, ".2f"),
     "strength (GPa)": lambda s: shown(s.strength_GPa, ".3f"),
     "± (GPa)": lambda s: shown(s.uncertainty_GPa, ".3f"),
+    "strain (%)": lambda s: shown(s.strain_percent, ".2f"),
     "rate (MPa/s)": lambda s: shown(s.stress_rate_MPa_s, "#.4g"),
     "time (s)": lambda s: shown(s.time_to_break_s, ".1f"),
     "hold (s)": lambda s: shown(s.hold_time_s, ".2f"),

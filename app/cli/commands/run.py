@@ -1,7 +1,8 @@
 """`fiberpull run`."""
 
+from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -43,9 +44,17 @@ def run(
     sample: Annotated[str | None, typer.Option(help="In place of the method's sample.")] = None,
     operator: Annotated[str, typer.Option(help="Who runs it. Left out: your login name.")] = "",
     notes: Annotated[str, typer.Option(help="For the report.")] = "",
+    override_calibration: Annotated[
+        str | None,
+        typer.Option(
+            metavar="REASON",
+            help="Test although the force calibration does not hold. The report shows the reason.",
+        ),
+    ] = None,
     as_json: JsonOption = False,
 ) -> None:
     """Run a test."""
+    from ...calibrating.record_text import overview
     from ...connection import open_rig
     from ...procedures.method_file import load_method
     from ...procedures.operator import Unattended
@@ -73,15 +82,21 @@ def run(
         if dry_run:
             print_json(plan.to_json()) if as_json else print_sections(plan.sections())
             return
-        print_sections([plan.summary()], stderr=True)
+        used = connection.check_calibration(override_calibration)
+        in_use = [replace(overview(used), warnings=())] if used.records else []
+        print_sections([plan.summary(), *in_use], stderr=True)
+        said: dict[str, Any] = {
+            "operator_name": operator,
+            "override_calibration": override_calibration,
+        }
         connection.machine.listen(display.on_machine)
         ending: MachineFault | Stopped | None = None
         try:
             with display:
                 if earlier:
-                    connection.resume(earlier.path, operator_name=operator)
+                    connection.resume(earlier.path, **said)
                 else:
-                    connection.run(chosen, out, seed=seed, operator_name=operator, notes=notes)
+                    connection.run(chosen, out, seed=seed, notes=notes, **said)
         except (MachineFault, Stopped) as error:
             ending = error
         except KeyboardInterrupt:

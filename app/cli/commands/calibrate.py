@@ -1,0 +1,238 @@
+"""`fiberpull calibrate`."""
+
+import contextlib
+import re
+from collections.abc import Callable
+from datetime import datetime
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from ...errors import InputError, Stopped
+from .. import status
+from ..output import JsonOption, PlotOption, print_study, tell
+from ..table_options import (
+    BlockOption,
+    ColumnOption,
+    DecimalOption,
+    EncodingOption,
+    SeparatorOption,
+    SheetOption,
+    SkipLinesOption,
+    UnitOption,
+)
+
+if TYPE_CHECKING:
+    from ...calibrating.study import CalibrationStudy
+
+_BETWEEN_QUANTITIES = re.compile(r";|,\s|(?<=[^\W\d]),")  # between digits a comma is a decimal mark
+
+
+def _text(metavar: str, description: str) -> Any:
+    return typer.Option(metavar=metavar, help=description)
+
+
+Text = str | None
+RigOption = Annotated[Path | None, typer.Option(help="A rig file. Left out: the simulator.")]
+YesOption = Annotated[
+    bool, typer.Option("--yes", "-y", help="On the simulator: answer the prompts.")
+]
+ValidForOption = Annotated[Text, _text("TIME", "Until it expires. Left out: 365 day.")]
+OperatorOption = Annotated[Text, _text("NAME", "Who calibrates. Left out: your login name.")]
+ReferenceOption = Annotated[Text, _text("TEXT", "The weights or gauge, and their certificate.")]
+NotesOption = Annotated[Text, _text("TEXT", "For the record.")]
+
+
+def register(app: typer.Typer) -> None:
+    group = typer.Typer(
+        help="Calibrate force, travel and compliance.", no_args_is_help=True, rich_markup_mode=None
+    )
+    for command in (force, check, travel, compliance, show):
+        group.command()(command)
+    group.command("list")(list_records)
+    app.add_typer(group, name="calibrate")
+
+
+def force(
+    rig: Annotated[
+        Path | None,
+        typer.Option(help="A rig file. Left out: the simulator, or for a table no rig."),
+    ] = None,
+    table: Annotated[
+        Path | None, typer.Option(help="Judge these columns of mass and reading.")
+    ] = None,
+    weights: Annotated[
+        Text, _text("MASSES", 'Each whole load, as "1 kg, 2 kg, 5 kg". Left out: as last time.')
+    ] = None,
+    weight_tolerance: Annotated[Text, _text("PERCENT", "Of the masses. Left out: 0.02 %.")] = None,
+    gravity: Annotated[Text, _text("G", 'Local gravity, as "9.8123 m/s^2".')] = None,
+    latitude: Annotated[
+        float | None, typer.Option(metavar="DEGREES", help="To compute local gravity.")
+    ] = None,
+    altitude: Annotated[Text, _text("HEIGHT", 'With the latitude, as "640 m".')] = None,
+    date: Annotated[
+        datetime | None,
+        typer.Option(formats=["%Y-%m-%d"], help="Of a table's readings. Left out: today."),
+    ] = None,
+    valid_for: ValidForOption = None,
+    operator: OperatorOption = None,
+    reference: ReferenceOption = None,
+    notes: NotesOption = None,
+    yes: YesOption = False,
+    plot: PlotOption = None,
+    as_json: JsonOption = False,
+    unit: UnitOption = None,
+    column: ColumnOption = None,
+    decimal: DecimalOption = None,
+    separator: SeparatorOption = None,
+    encoding: EncodingOption = None,
+    sheet: SheetOption = None,
+    block: BlockOption = None,
+    skip_lines: SkipLinesOption = None,
+) -> None:
+    """Calibrate the load cell with dead weights, guided or from a table.
+
+    The exit status is 1 if any reading is off by more than 0.5 %.
+    """
+    from ...calibrating.table import calibrate_force_from_table
+    from ...calibrating.weighing import calibrate_force
+    from ...connection import open_rig
+    from ...inputs.tables import TableOptions
+
+    reading = TableOptions(unit, column, decimal, separator, encoding, sheet, block, skip_lines)
+    options: dict[str, Any] = {
+        "weights": _several(weights),
+        "weight_tolerance": weight_tolerance,
+        "gravity": gravity,
+        "latitude": latitude,
+        "altitude": altitude,
+        "valid_for": valid_for,
+        "operator": operator,
+        "reference": reference,
+        "notes": notes,
+    }
+    if table is None:
+        if date or any(vars(reading).values()):
+            raise InputError("--date and the options for reading a table need --table")
+        study = _guided(calibrate_force, rig, yes, **options)
+    else:
+        with open_rig(rig) if rig else contextlib.nullcontext() as connection:
+            dated = date.date() if date else None
+            study = calibrate_force_from_table(
+                table, connection, table_options=reading, dated=dated, **options
+            )
+    _conclude(study, as_json, plot)
+
+
+def check(
+    rig: RigOption = None,
+    weight: Annotated[Text, _text("MASS", "Left out: the calibration's heaviest.")] = None,
+    operator: OperatorOption = None,
+    reference: ReferenceOption = None,
+    notes: NotesOption = None,
+    yes: YesOption = False,
+    as_json: JsonOption = False,
+) -> None:
+    """The daily check: one weight against the force calibration."""
+    from ...calibrating.weighing import check_force
+
+    said = {"operator": operator, "reference": reference, "notes": notes}
+    _conclude(_guided(check_force, rig, yes, weight=weight, **said), as_json)
+
+
+def travel(
+    rig: RigOption = None,
+    distance: Annotated[Text, _text("LENGTH", "Of each move. Left out: 20 mm.")] = None,
+    speeds: Annotated[Text, _text("SPEEDS", 'Left out: "25 mm/min, 125 mm/min".')] = None,
+    valid_for: ValidForOption = None,
+    operator: OperatorOption = None,
+    reference: ReferenceOption = None,
+    notes: NotesOption = None,
+    yes: YesOption = False,
+    as_json: JsonOption = False,
+) -> None:
+    """Travel and speed against a measured distance. The stage moves."""
+    from ...calibrating.moving import calibrate_travel
+
+    moves = {"distance": distance, "speeds": _several(speeds), "valid_for": valid_for}
+    said = {"operator": operator, "reference": reference, "notes": notes}
+    _conclude(_guided(calibrate_travel, rig, yes, **moves, **said), as_json)
+
+
+def compliance(
+    rig: RigOption = None,
+    force: Annotated[Text, _text("FORCE", "To pull to. Left out: 60 N.")] = None,
+    valid_for: ValidForOption = None,
+    operator: OperatorOption = None,
+    reference: ReferenceOption = None,
+    notes: NotesOption = None,
+    yes: YesOption = False,
+    as_json: JsonOption = False,
+) -> None:
+    """The machine's compliance, for fibre strain, by pulling a steel link."""
+    from ...calibrating.moving import calibrate_compliance
+
+    said = {"operator": operator, "reference": reference, "notes": notes}
+    study = _guided(calibrate_compliance, rig, yes, force=force, valid_for=valid_for, **said)
+    _conclude(study, as_json)
+
+
+def list_records(
+    rig: Annotated[
+        Path | None, typer.Option(help="Connect to this rig, and say which hold for it.")
+    ] = None,
+    as_json: JsonOption = False,
+) -> None:
+    """List the calibration records, newest first."""
+    from ...calibrating.study import list_calibrations
+
+    in_force = None
+    if rig is not None:
+        from ...connection import open_rig
+
+        with open_rig(rig) as connection:
+            in_force = connection.calibrations
+    print_study(list_calibrations(in_force), as_json)
+
+
+def show(
+    record: Annotated[str, typer.Argument(help="Its number in the list, its name or its file.")],
+    plot: PlotOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Show one calibration record."""
+    from ...calibrating.study import open_calibration
+
+    print_study(open_calibration(record), as_json, plot)
+
+
+def _several(text: str | None) -> list[str] | None:
+    if text is None:
+        return None
+    return [part.strip() for part in _BETWEEN_QUANTITIES.split(text) if part.strip()] or [text]
+
+
+def _guided(
+    calibrate: "Callable[..., CalibrationStudy]", rig: Path | None, yes: bool, **options: Any
+) -> "CalibrationStudy":
+    from ...connection import open_rig
+    from ...rig import load_rig
+    from ..terminal_guide import TerminalGuide
+
+    config = load_rig(rig)
+    if yes and config.simulation is None:
+        raise InputError("--yes is for the simulator alone: instruments need someone's hands")
+    if config.simulation is not None:
+        tell("The rig is simulated: it does by itself what you are asked to do.")
+    with open_rig(config) as connection:
+        try:
+            return calibrate(connection, guide=TerminalGuide(unattended=yes), **options)
+        except KeyboardInterrupt:
+            raise Stopped("interrupted by Ctrl-C") from None
+
+
+def _conclude(study: "CalibrationStudy", as_json: bool, plot: Path | None = None) -> None:
+    print_study(study, as_json, plot)
+    if not study.passed:
+        raise typer.Exit(status.LIMIT_MISSED)

@@ -1,0 +1,47 @@
+"""Guides a calibration at the terminal."""
+
+import contextlib
+import sys
+
+from ...drivers.units import UnitError, parse_quantity
+from ..errors import InputError, Stopped
+from .output import printable, tell
+
+
+class TerminalGuide:
+    def __init__(self, *, unattended: bool = False) -> None:
+        """`unattended` shows each request and goes on, as only the simulator can."""
+        self._unattended = unattended
+
+    def acknowledge(self, text: str) -> None:
+        self._ask(text, "Press Enter")
+
+    def measure_mm(self, text: str, simulated_mm: float | None) -> float:
+        how = "Type it in mm"
+        if simulated_mm is not None:
+            how += f", or Enter for the simulated gauge's {simulated_mm:g}"
+        while True:
+            answer = self._ask(text, how)
+            if not answer and simulated_mm is not None:
+                return simulated_mm
+            with contextlib.suppress(UnitError):
+                distance_mm = parse_quantity(answer + " mm" * answer[-1:].isdigit(), "mm")
+                if distance_mm > 0:
+                    return distance_mm
+            tell("Type a distance above zero, such as 20.05.")
+
+    def tell(self, text: str) -> None:
+        tell(f"  {text}")
+
+    def _ask(self, text: str, how: str) -> str:
+        if self._unattended:
+            tell(text)
+            return ""
+        print(printable(f"{text}\n  {how} (q stops): "), end="", file=sys.stderr, flush=True)
+        line = sys.stdin.readline() if sys.stdin else ""
+        if not line:
+            tell("")
+            raise InputError("nobody answers the prompts; on the simulator, --yes does")
+        if line.strip().lower() in ("q", "quit"):
+            raise Stopped("the operator ended the calibration; nothing was kept")
+        return line.strip()
