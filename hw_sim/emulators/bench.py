@@ -80,6 +80,10 @@ class Bench:
             raise ValueError("no alarm register of the F4T is known; use the F4")
         self._pending.append(fault)
 
+    def hang(self, weight_N: float | None) -> None:
+        """A dead weight in place of the fibre; None puts a fibre back."""
+        self._mount() if weight_N is None else self.world.hang(weight_N)
+
     def record(self) -> Record:
         world = self.world
         position_mm = world.true_position_mm()
