@@ -33,7 +33,8 @@ ColumnOption = Annotated[
     typer.Option(
         "--column",
         metavar="NAME",
-        help="Column to read, by name or number; or ROLE=NAME, such as time=3. May be repeated.",
+        help="Column to read, by name or number; or ROLE=NAME, such as time=3. "
+        "ROLE=none ignores a column. May be repeated.",
     ),
 ]
 DecimalOption = Annotated[

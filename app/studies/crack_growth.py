@@ -38,6 +38,7 @@ _TIME = NumberField("time", ("s",), hints=("time", "elapsed"))
 _DEPTH = NumberField("depth", ("um",), hints=("depth", "crack"), avoid=("diameter", "gauge"))
 _LOAD = NumberField("load", ("N", "GPa"), hints=("load", "force", "stress"), blank="refuse")
 _LARGEST_SPEED_RISE = 10
+_FIT_ROWS = ("error of ln(da/dt)", "alpha", "E (kJ/mol)", "b0 (kJ/mol)", "ln v0", "at 23 °C")
 _EXPONENTS = {"power": "n = {:.4g}", "exponential": "b = {:.4g}", "atomistic": "B = {:.4g}"}
 
 
@@ -152,27 +153,8 @@ class CrackGrowthStudy:
                     ("Speeds", f"{len(speeds)}, from {min(speeds):.2g} to {max(speeds):.2g} m/s"),
                     ("K", f"{min(Ks):.3g} to {max(Ks):.3g} MPa m^0.5"),
                 ],
-                (
-                    "law",
-                    "error of ln(da/dt)",
-                    "alpha",
-                    "E (kJ/mol)",
-                    "b0 (kJ/mol)",
-                    "ln v0",
-                    "at 23 °C",
-                ),
-                [
-                    (
-                        fit.law.name,
-                        f"{fit.standard_error:.3g}",
-                        _with_error(fit.law.alpha, fit.alpha_error),
-                        _with_error(fit.law.E_kJ_mol, fit.E_error_kJ_mol),
-                        _with_error(fit.law.b0_kJ_mol, fit.b0_error_kJ_mol),
-                        f"{fit.law.ln_v0:.4g}",
-                        _EXPONENTS[fit.law.name].format(fit.law.exponent(Air())),
-                    )
-                    for fit in self.fits
-                ],
+                ("law", *(fit.law.name for fit in self.fits)),
+                list(zip(_FIT_ROWS, *map(_fit_cells, self.fits), strict=True)),
                 [
                     "Prefactor v0 p^alpha exp(-E/RT), exponent b0/RT; in m/s, MPa m^0.5 and Pa. "
                     "Each ± is one standard error.",
@@ -218,6 +200,18 @@ class CrackGrowthStudy:
                 f"{ACTIVATION_KJ_MOL:g} kJ/mol at the mean K."
             )
         return warnings
+
+
+def _fit_cells(fit: LawFit) -> tuple[str, ...]:
+    """Beside _FIT_ROWS."""
+    return (
+        f"{fit.standard_error:.3g}",
+        _with_error(fit.law.alpha, fit.alpha_error),
+        _with_error(fit.law.E_kJ_mol, fit.E_error_kJ_mol),
+        _with_error(fit.law.b0_kJ_mol, fit.b0_error_kJ_mol),
+        f"{fit.law.ln_v0:.4g}",
+        _EXPONENTS[fit.law.name].format(fit.law.exponent(Air())),
+    )
 
 
 def _with_error(value: float, error: float | None) -> str:

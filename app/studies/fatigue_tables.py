@@ -10,9 +10,10 @@ from ...analysis.fatigue.estimate import Flags, Floats
 from ...analysis.fiber import SILICA_MODULUS_GPA, SILICA_STIFFENING, Fiber
 from ...drivers.units import Amount
 from ..errors import InputError
-from ..inputs.tables import FlagField, NumberField, Reading, Table, TableOptions, read_table
+from ..inputs.tables import NumberField, Reading, Table, TableOptions, read_table
 from ..records.specimen import VALID, Specimen
 from .fatigue_data import as_stress, stress_per_unit
+from .strength_tables import CENSORED, USUAL_GPA
 
 RATE = NumberField(
     "rate",
@@ -24,7 +25,8 @@ STRENGTH = NumberField(
     "strength",
     ("GPa", "N"),
     hints=("strength", "break", "failure", "fracture", "stress", "load", "force"),
-    avoid=("uncertainty", "modulus", "inert"),
+    avoid=("inert",),
+    usual=USUAL_GPA,
 )
 _STRESS = NumberField(
     "stress",
@@ -38,14 +40,7 @@ _TIME = NumberField(
 _LOADING_RATE = replace(
     RATE, units=RATE.units[:2], hints=("loading rate", "rate"), required=False, blank="keep"
 )
-_SURVIVED = FlagField(
-    "survived",
-    true_names=("censored", "survived", "survivor", "suspended", "runout", "run out"),
-    false_names=("broke", "broken", "failed", "failure", "event"),
-    neutral_names=("status", "result", "outcome", "state"),
-    true_words=("survived", "survivor", "censored", "suspended", "runout", "unbroken", "intact"),
-    false_words=("broke", "broken", "break", "failed", "failure"),
-)
+_SURVIVED = replace(CENSORED, role="survived", false_names=(*CENSORED.false_names, "failure"))
 
 
 @dataclass(frozen=True)
@@ -161,7 +156,7 @@ def _survivors(reading: Reading, times_s: Floats, limit_s: float | None) -> tupl
         untimed = np.isnan(times_s) & (marked is None)
         return survived | untimed | (times_s >= limit_s * (1 - 1e-9)), reading
     longest_s = times_s.max()
-    if marked is None and (tied := int(np.sum(times_s == longest_s))) > 1:
+    if not survived.any() and (tied := int(np.sum(times_s == longest_s))) > 1:
         doubt = (
             f"{tied} specimens share the longest time, and count as breaks. If they outlasted "
             f'the test, give --time-limit "{longest_s:.10g} s" or add a column "survived".'

@@ -272,38 +272,36 @@ class ProofStudy:
         return Section("Against theory", facts, notes=notes)
 
     def _pair_table(self) -> Section:
-        notes = ["The predicted hold time is that to the break, had the hold gone on."]
+        notes = [
+            "Strengths are in GPa; a break in the test itself shows its phase instead.",
+            "The hold time by theory is that to the break, had the hold gone on.",
+        ]
         if len(self.reference_GPa) != len(self.outcomes):
             notes.append("The groups differ in size, so the reference strengths are interpolated.")
-        return Section(
-            "Rank by rank",
-            columns=(
-                "rank",
-                "reference (GPa)",
-                "broke in",
-                "predicted",
-                "strength (GPa)",
-                "predicted (GPa)",
-                "hold time (s)",
-                "predicted (s)",
-                "apparent n",
-            ),
-            rows=[
-                (
-                    str(pair.rank),
-                    shown(pair.reference_GPa, ".3f"),
-                    pair.outcome.broke_in or "survived",
-                    pair.predicted_broke_in,
-                    shown(pair.outcome.strength_GPa, ".3f"),
-                    shown(pair.predicted_strength_GPa, ".3f"),
-                    shown(pair.outcome.hold_time_s),
-                    shown(pair.predicted_hold_time_s),
-                    shown(pair.apparent_n, ".2f"),
-                )
-                for pair in self.pairs
-            ],
-            notes=notes,
+        columns = (
+            "rank",
+            "reference",
+            "strength",
+            "by theory",
+            "held (s)",
+            "by theory",
+            "apparent n",
         )
+        return Section("Rank by rank", (), columns, [_pair_row(pair) for pair in self.pairs], notes)
+
+
+def _pair_row(pair: Pair) -> tuple[str, ...]:
+    outcome, after_GPa = pair.outcome, pair.predicted_strength_GPa
+    was_pulled = outcome.broke_in == FINAL_RAMP
+    return (
+        str(pair.rank),
+        shown(pair.reference_GPa, ".3f"),
+        shown(outcome.strength_GPa, ".3f") if was_pulled else outcome.broke_in or "survived",
+        pair.predicted_broke_in if after_GPa is None else shown(after_GPa, ".3f"),
+        shown(outcome.hold_time_s),
+        shown(pair.predicted_hold_time_s),
+        shown(pair.apparent_n, ".2f"),
+    )
 
 
 def _pair_json(pair: Pair) -> dict[str, Any]:

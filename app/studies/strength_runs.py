@@ -11,8 +11,8 @@ from ..records.run import Run
 from ..records.run_file import read_run
 from ..records.specimen import Specimen
 from .findings import Section
+from .strength_doubts import held_breaks_warning
 from .strength_groups import Places, StrengthGroup, StrengthSource
-from .strength_tables import held_breaks_warning
 
 
 def read_run_strengths(path: Path, name: str) -> StrengthSource:

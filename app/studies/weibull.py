@@ -23,7 +23,7 @@ _MOST_OUTLIERS_NAMED = 10
 _MOST_OUTLIERS_IN_JSON = 1000
 _FIT_NAMES = {
     "rank": "Simple rank (IEC A)",
-    "mle": "Maximum likelihood (IEC B)",
+    "mle": "Max. likelihood (IEC B)",
     "regression": "Rank regression",
 }
 
@@ -215,6 +215,10 @@ class WeibullStudy:
             notes.append("With fewer than four specimens the weakest is the 15th percentile.")
         if result.bounds:
             notes.append(f"Bounds: {result.bounds.method}.")
+        if result.unbiased_m:
+            notes.append(
+                f"Freed of its small-sample bias, the likelihood m is {result.unbiased_m:#.4g}."
+            )
         if result.mle and result.sample.proof_stress:
             notes.append(
                 "m and S0 describe the fibre before its proof test; the percentiles, after it."

@@ -11,7 +11,7 @@ from .findings import shown
 
 T = TypeVar("T")
 Data = TypeVarTuple("Data")
-FIT_COLUMNS = ("Fit", "m", "95 % bounds", "Unbiased m", "S0 (GPa)", "95 % bounds")
+FIT_COLUMNS = ("Fit", "m", "95 % bounds", "S0 (GPa)", "95 % bounds")
 
 
 def attempt(analyse: Callable[[*Data], T], *data: *Data) -> tuple[T | None, str | None]:
@@ -70,7 +70,6 @@ class Estimates:
             name,
             shown(mle.m if mle else None, "#.5g"),
             shown_interval(bounds.m if bounds else None),
-            shown(self.unbiased_m, "#.4g"),
             shown(mle.s0 if mle else None, "#.5g"),
             shown_interval(bounds.s0 if bounds else None),
         ]

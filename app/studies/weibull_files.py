@@ -14,7 +14,7 @@ from ..records.run_file import is_run_file
 from .findings import Section
 from .strength_groups import StrengthGroup, StrengthSource, files_title, pool
 from .strength_runs import read_run_strengths
-from .strength_tables import read_strength_table
+from .strength_tables import STRENGTH, read_strength_table
 from .weibull import PERCENTS, Addition, WeibullStudy, study_strengths
 from .weibull_additions import Populations, Prediction, Threshold
 from .weibull_estimates import attempt, shown_p
@@ -94,16 +94,38 @@ def _read(
             f"--length was given {len(request.lengths_m)} times for {len(paths)} file(s); "
             "give it once, or once for each file in their order"
         )
+    if len({path.resolve() for path in paths}) < len(paths) and request.layout in ("auto", "pool"):
+        raise InputError("a file is given twice, which would make the bounds too tight")
     names, sources = Counter(path.name for path in paths), []
     for index, path in enumerate(paths):
         name = path.name if names[path.name] == 1 else str(path)
         if is_run_file(path):
-            source = _run_source(path, name, request)
+            own = [_run_source(path, name, request)]
         else:
-            source = read_strength_table(path, name, options, request.diameter_um)
+            own = _table_sources(path, name, request, options or TableOptions())
         if request.lengths_m:
-            source = _with_length(source, path, request.lengths_m[index % len(request.lengths_m)])
-        sources.append(source)
+            length_m = request.lengths_m[index % len(request.lengths_m)]
+            own = [_with_length(source, path, length_m) for source in own]
+        sources += own
+    return sources
+
+
+def _table_sources(
+    path: Path, name: str, request: WeibullRequest, options: TableOptions
+) -> list[StrengthSource]:
+    """Where --column names several columns of strengths, each is a sample."""
+    pairs = options.columns_by_role
+    columns = list(dict.fromkeys(column for role, column in pairs if role in ("", STRENGTH.role)))
+    if len(columns) < 2:
+        return [read_strength_table(path, name, options, request.diameter_um)]
+    others = [f"{role}={column}" for role, column in pairs if role not in ("", STRENGTH.role)]
+    sources = []
+    for column in columns:
+        own = replace(options, column=[f"{STRENGTH.role}={column}", *others])
+        source = read_strength_table(path, name, own, request.diameter_um)
+        label = f"column {column}" if column.isdigit() else column
+        groups = [replace(group, names=(label, *group.names)) for group in source.groups]
+        sources.append(replace(source, groups=groups))
     return sources
 
 

@@ -9,7 +9,7 @@ from ...analysis import weibull
 from ...analysis.weibull import Comparison, Estimate
 from .findings import Section, shown
 from .weibull import WeibullStudy, marked
-from .weibull_estimates import FIT_COLUMNS, shown_interval
+from .weibull_estimates import shown_interval
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -55,7 +55,7 @@ class GroupsStudy:
         return [self.summary(), *additions]
 
     def summary(self) -> Section:
-        columns = ("Sample", "Specimens", "Median (GPa)", "15 % (GPa)", *FIT_COLUMNS[1:])
+        columns = ("Sample", "Count", "Median", "15 %", "m", "95 % bounds", "S0")
         rows, warnings = [], []
         for study in self.studies:
             warnings += [f"{study.title}: {warning}" for warning in study.warnings()]
@@ -64,9 +64,9 @@ class GroupsStudy:
                 shown_fits.append((f"  {other[0].lower()}", other[1]))
             for name, result in shown_fits:
                 points = (shown(point, "#.4g") for point in (result.median_GPa, result.p15_GPa))
-                rows.append([name, str(result.sample.count), *points, *result.mle_row("")[1:]])
+                rows.append([name, str(result.sample.count), *points, *result.mle_row("")[1:-1]])
         title = self.titled("Likelihood fit of each sample")
-        return Section(title, (), columns, rows, warnings=warnings)
+        return Section(title, (), columns, rows, ["Strengths are in GPa."], warnings)
 
     def figures(self) -> "dict[str, Figure]":
         from ..plots.weibull import weibull_figure

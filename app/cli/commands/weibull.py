@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ....drivers.units import UnitError, parse_quantity
 from ...errors import InputError
 from ..output import JsonOption, PlotOption, print_study
+from ..quantity_options import amount_option
 from ..table_options import (
     BlockOption,
     ColumnOption,
@@ -117,11 +117,7 @@ def _layout(flags: "dict[Layout, bool]") -> "Layout":
 
 
 def _positive(option: str, text: str, unit: str) -> float:
-    try:
-        value = parse_quantity(text, unit)
-    except UnitError as error:
-        raise InputError(f"{option}: {error}") from None
+    value = amount_option(option, text, unit).value
     if not 1e-9 < value < 1e12:
-        problem = "must be above zero" if value <= 0 else "is beyond any real value"
-        raise InputError(f'{option}: "{text}" {problem}')
+        raise InputError(f'{option}: "{text}" is beyond any real value')
     return value

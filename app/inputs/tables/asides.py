@@ -1,30 +1,35 @@
 """The rows of a block that are no measurements: titles, summaries, specimens that do not count."""
 
 import re
+from collections import Counter
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...records import specimen
 from .blocks import Block, Cells
-from .cells import is_missing, is_number, is_text, quoted
+from .cells import NO, YES, is_missing, is_number, is_text, quoted
 from .headings import plain_words
 from .reading import Skipped
 
 _STATISTIC = re.compile(
     r"\W*(?:(?:sample|arithmetic|overall|group) )?"
-    r"(?:mean|average|avg|median[ae]?|st(?:d|andard)?\W*(?:dev(?:iation)?|err(?:or)?)|std|s\.?d"
+    r"(?:mean|average|avg|median[ae]?|st(?:d|andard)?\W*(?:dev(?:iation)?|err(?:or)?)|std"
     r"|variance|coeff\w*\W+of var\w*|mittelwert|durchschnitt|standardabw\w*|stabw|moyenne"
     r"|[eé]cart.type|média|promedio|desvi\w+|deviazione|[sś]rednia|odchylenie|среднее"
-    r"|平均.?|標準偏差|标准差|평균|표준편차)(?![\w-])(?!\d)",
+    r"|gemiddelde?|medelvärde|gjennomsnitt|gennemsnit|keskiarvo|průměr|átlag|ortalama"
+    r"|均值|平均.?|標準偏差|标准差|평균|표준편차)(?![\w-])(?!\d)",
     re.IGNORECASE,
 )
 # These may be a specimen's name, so they count only beside the words above, or at the very end.
 _LESSER_STATISTIC = re.compile(
-    r"(?:min(?:imum)?|max(?:imum)?|range|sum(?:me)?|total|count|anzahl|media|co?v|最[大小].?)\W*",
+    r"(?:min(?:imum)?|max(?:imum)?|range|sum(?:me)?|total|count|anzahl|media|co?v|s\.?d|最[大小].?)"
+    r"\W*(?:[(\[:=].*)?",
     re.IGNORECASE,
 )
 _SYMBOL = re.compile(r"(?:[nsvνσmx]|s0|x̄)\W*", re.IGNORECASE)
+# These count only at the end of a column that otherwise numbers the specimens.
+_FITTED = re.compile(r"[pb]\d\d?|[sσ]0|\d\d? ?%|.*(?:percentile|weibull).*", re.IGNORECASE)
 _RULE = re.compile(r"[-=:_+ ]{3,}")
 _MEASUREMENT = re.compile(r"[^:=\d]{0,8}\d[\d.,]*\W?\w*\W?")
 _LONGEST_FOOTER = 30
@@ -33,6 +38,10 @@ _NOT_COUNTING = {
     *(specimen.INTERRUPTED, specimen.EXCLUDED, "invalid", "rejected", "void"),
 }
 _STILL_COUNTING = {"", specimen.VALID, "ok", "censored", "survived", "suspended", "runout"}
+_EXCLUDING_MARKS = {
+    **dict.fromkeys(("valid", "include", "included", "gultig", "valide", "valido"), NO - {""}),
+    **dict.fromkeys((*_NOT_COUNTING - {specimen.NO_BREAK}, "exclude", "ungultig"), YES),
+}
 
 
 def distinct(column: Cells) -> dict[str, list[int]]:
@@ -49,6 +58,9 @@ def aside_rows(block: Block) -> list[Skipped]:
     labels = _first_words(cells, start)
     comments = {row for row, label in labels.items() if label.startswith("# ")}
     summaries = _labelled_summaries(labels, len(cells))
+    if cells.shape[1] == 1:  # the word may stand on the line above its value
+        bare = [row for row in summaries if not re.search(r"\d", labels[row])]
+        summaries.update(row + 1 for row in bare if _is_lone_number(cells[:, 0], row + 1))
     footer = _footer(block, start, summaries | comments)
     summaries.update(row for row in footer if any(map(_STATISTIC.match, cells[row])))
     asides = [
@@ -65,7 +77,20 @@ def aside_rows(block: Block) -> list[Skipped]:
 
 
 def invalid_rows(block: Block, kept: NDArray[np.bool_], meaningful: set[str]) -> list[Skipped]:
-    """By a `status` column, such as an exported run's. The caller uses `meaningful` statuses."""
+    """By a column such as `valid` or `status`. The caller uses the `meaningful` statuses."""
+    by_status = _by_status(block, kept, meaningful)
+    lines = block.lines[kept]
+    for index, heading in enumerate(block.headings):
+        if marks := _EXCLUDING_MARKS.get(heading.words):
+            by_status += [
+                Skipped(f"{quoted(heading.text)} says {quoted(cell)}", lines[rows].tolist())
+                for cell, rows in distinct(block.cells[kept, index]).items()
+                if plain_words(cell) in marks
+            ]
+    return by_status
+
+
+def _by_status(block: Block, kept: NDArray[np.bool_], meaningful: set[str]) -> list[Skipped]:
     index = next((i for i, h in enumerate(block.headings) if h.words == "status"), None)
     if index is None:
         return []
@@ -105,16 +130,27 @@ def _first_words(cells: Cells, start: int) -> dict[int, str]:
 def _labelled_summaries(labels: dict[int, str], row_count: int) -> set[int]:
     """Rows that begin with a word such as "mean", also between groups of specimens."""
     found = {row for row, label in labels.items() if _STATISTIC.match(label)}
+    found.update(
+        row
+        for row, label in labels.items()
+        if label in ("x", "x̄") and labels.get(row + 1) == "s"  # as testXpert has them
+    )
+    counts, most = Counter(labels.values()), max(len(found), 1)
     for origin in (*found, row_count):
         for step in (-1, 1):
             row = origin + step
-            while row not in found and (
-                _LESSER_STATISTIC.fullmatch(labels.get(row, ""))
-                or (step > 0 and _SYMBOL.fullmatch(labels.get(row, "")))
-            ):
+            while row not in found and (label := labels.get(row)) and counts[label] <= most:
+                if not (
+                    _LESSER_STATISTIC.fullmatch(label) or (step > 0 and _SYMBOL.fullmatch(label))
+                ):
+                    break
                 found.add(row)
                 row += step
     return found
+
+
+def _is_lone_number(column: Cells, row: int) -> bool:
+    return [is_number(cell) for cell in column[row : row + 2]] in ([True], [True, False])
 
 
 def _footer(block: Block, start: int, known: set[int]) -> list[int]:
@@ -131,6 +167,8 @@ def _footer(block: Block, start: int, known: set[int]) -> list[int]:
 
     def is_footer(row: int) -> bool:
         if row in known or any(map(_STATISTIC.match, cells[row, numbered])):
+            return True
+        if numeric[:1] == [0] and len(numeric) > 1 and _FITTED.fullmatch(cells[row, 0]):
             return True
         if any(map(is_number, cells[row])):
             return any(map(_is_label, cells[row, numbered[:1]]))
@@ -155,7 +193,7 @@ def _follows_gap(block: Block, row: int) -> bool:
 
 
 def _unlabelled_summary_start(block: Block, start: int, end: int, numeric: list[int]) -> int:
-    """By arithmetic: the mean and then the deviation, or the mean alone if it is set apart."""
+    """By arithmetic: the mean and then the deviation, or less if it is set apart or named."""
     cells = block.cells
     for index in numeric if end - start > 3 else ():
         try:
@@ -167,10 +205,15 @@ def _unlabelled_summary_start(block: Block, start: int, end: int, numeric: list[
             above, row = values[:at][np.isfinite(values[:at])], start + at
             if len(above) < 3 or np.ptp(above) == 0 or not _shows(texts[at], above.mean()):
                 continue
+            is_apart = _follows_gap(block, row) or is_missing(cells[row, numeric[0]])
+            sequels = [above.std(), above.std(ddof=1)]
+            if is_apart:
+                sequels += [above.min(), above.max()]
             if row + 1 < end:
-                if any(_shows(texts[at + 1], above.std(ddof=ddof)) for ddof in (0, 1)):
-                    return row
-            elif _follows_gap(block, row) or is_missing(cells[row, numeric[0]]):
+                is_summary = any(_shows(texts[at + 1], sequel) for sequel in sequels)
+            else:
+                is_summary = is_apart
+            if is_summary or any(map(_STATISTIC.fullmatch, cells[row])):
                 return row
     return end
 

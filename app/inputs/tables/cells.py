@@ -16,7 +16,11 @@ _MISSING = re.compile(
     r"|#\S+[!?]|#n/?[av]",
     re.IGNORECASE,
 )
+YES = {"1", "1 0", "yes", "y", "true", "t", "x", "ja", "wahr", "oui", "vrai", "si", "sim", "да"}
+NO = {"", "0", "0 0", "no", "n", "false", "f", "nein", "falsch", "non", "faux", "nao", "нет"}
 _LONGEST_NUMBER = 80
+_LONG_COUNT = 8
+"""So many whole numbers in a row are no measurements, wherever they start."""
 
 
 def split_number(cell: str) -> tuple[str, Unit | None] | None:
@@ -43,6 +47,11 @@ def is_missing(cell: str) -> bool:
 
 def is_text(cell: str) -> bool:
     return not is_missing(cell) and not is_number(cell)
+
+
+def counts_up(cells: list[str]) -> bool:
+    first = int(cells[0]) if len(cells) >= _LONG_COUNT and cells[0].isdecimal() else 1
+    return len(cells) > 2 and cells == [str(first + n) for n in range(len(cells))]
 
 
 def quoted(cell: str) -> str:

@@ -1,42 +1,30 @@
 """Which column answers each field, and in which unit."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from ...errors import InputError
 from .blocks import Block
-from .cells import is_missing, split_number
+from .cells import quoted
+from .columns import Column
 from .fields import Field, FlagField, NumberField, TextField
-from .headings import Heading, plain_words
+from .headings import plain_words
 from .options import TableOptions
 from .spellings import BARE, Unit, parse_unit, wanted_unit
 
-_SAMPLE_ROWS = 60
+_NO_COLUMN = "none"
 _NEVER = (
     *("modul", "uncertainty", "deviation", "tolerance", "preload", "pre load", "vorkraft"),
-    *("set point", "setpoint", "sollwert", "command", "capacity"),
+    *("set point", "setpoint", "sollwert", "command", "capacity", "yield"),
 )
-_NUMBERING = {"specimen", "sample", "no", "nr", "number", "id", "index", "rank", "test", "probe"}
+# With no unit to go by, "time to break" must not pass for a break load.
+_QUANTITIES = ("time", "strain", "elongation", "extension", "displacement", "speed", "rate")
 
 
 class NoColumn(InputError):
     """This block has no column for a required field; another block may."""
-
-
-@dataclass(frozen=True)
-class Column:
-    index: int
-    heading: Heading
-    is_numeric: bool
-    is_numbering: bool
-    """It only numbers the specimens."""
-    unit_column: int | None = None
-    """The column beside it that holds each value's unit."""
-
-    def __str__(self) -> str:
-        return f'"{self.heading.text}"' if self.heading.text else f"column {self.index + 1}"
 
 
 @dataclass(frozen=True)
@@ -46,36 +34,6 @@ class Choice:
     """Of the numbers in the file."""
     unit_from: str | None = None
     overruled: Unit | None = None
-
-
-def survey(block: Block) -> list[Column]:
-    cells = block.cells
-    samples = [column[np.flatnonzero(column != "")[:_SAMPLE_ROWS]].tolist() for column in cells.T]
-    columns = []
-    for index, sample in enumerate(samples):
-        heading, unit_column = block.heading(index), None
-        numbers = [number for number in map(split_number, sample) if number]
-        own_unit = next((unit for _, unit in numbers if unit), None)
-        beside = samples[index + 1] if index + 1 < len(samples) else []
-        if own_unit and not heading.unit:
-            heading = replace(heading, unit=own_unit, unit_from="the cells")
-        elif numbers and not heading.unit and _holds_units(beside, block.heading(index + 1)):
-            unit_column = index + 1
-            heading = replace(heading, unit=parse_unit(beside[0]), unit_from="the next column")
-        digits = [digits for digits, _ in numbers]
-        counts_up = len(digits) > 2 and digits == [str(n + 1) for n in range(len(digits))]
-        if counts_up and heading.text.lower().endswith("n") and heading.words in {"", *_NUMBERING}:
-            heading = Heading(heading.text, heading.text)  # "N" is the number, not newtons
-        is_numbering = not heading.unit and (counts_up or heading.words in _NUMBERING)
-        filled = sum(not is_missing(cell) for cell in sample)
-        is_numeric = bool(numbers) and (heading.unit is not None or len(numbers) >= filled / 2)
-        columns.append(Column(index, heading, is_numeric, is_numbering, unit_column))
-    return columns
-
-
-def _holds_units(sample: list[str], heading: Heading) -> bool:
-    is_named = heading.words in ("", "unit", "units", "einheit", "unite", "unidad", "unidade")
-    return is_named and bool(sample) and all(map(parse_unit, sample))
 
 
 class Chooser:
@@ -88,10 +46,14 @@ class Chooser:
 
     def choose(self, fields: Sequence[Field]) -> dict[str, Choice]:
         picked = self._picked_by_user(fields)
+        unwanted = {
+            plain_words(role) for role, name in self._options.columns_by_role if name == _NO_COLUMN
+        }
         for field in fields:
             if field.role not in picked:
                 free = [column for column in self._columns if column not in picked.values()]
-                if column := self._find(field, free, fields):
+                is_sought = plain_words(field.role) not in unwanted
+                if is_sought and (column := self._find(field, free, fields)):
                     picked[field.role] = column
                 elif field.required:
                     raise self._no_column(field)
@@ -109,7 +71,7 @@ class Chooser:
         for role, name in sorted(self._options.columns_by_role, key=lambda pair: not pair[0]):
             if role:
                 for field in fields:
-                    if plain_words(field.role) == plain_words(role):
+                    if plain_words(field.role) == plain_words(role) and name != _NO_COLUMN:
                         picked[field.role] = self._named(name)
                 continue
             column = self._named(name)
@@ -172,6 +134,8 @@ class Chooser:
             if unit is None:
                 if not hint and (column.is_numbering or not (field.required or stated)):
                     continue
+                if field.usual and _mentions(field, column, _QUANTITIES):
+                    continue
                 # Units are trusted over names, unless the user has said what the unit is.
                 fit, dimension = (0 if hint and (stated or "" in field.units) else 2), 0
             elif wanted := as_wanted(field, unit, weights=hint is not None):
@@ -180,17 +144,27 @@ class Chooser:
                 dimension = field.units.index(wanted[1])
             else:
                 continue
-            rank = (fit, not hint, hint, dimension, stated is not None and unit != stated)
+            by_values = (_is_unusual(field, column), dimension) if field.usual else ()
+            is_other_unit = stated is not None and unit != stated
+            rank = (fit, by_values, not hint, hint, dimension, is_other_unit)
             ranked.setdefault(rank, []).append(column)
         if not ranked:
             return None
         best = ranked[min(ranked)]
         if len(best) > 1:
-            raise InputError(
-                f"{self._where}: the {field.role} may be {' or '.join(map(str, best[:8]))}; say "
-                f"which, as in --column {_option(field, str(best[0].index + 1))}"
-            )
+            raise self._several_columns(field, best)
         return best[0]
+
+    def _several_columns(self, field: NumberField, columns: list[Column]) -> InputError:
+        if len(self._block) == 1 and len(columns) > 3:
+            return InputError(
+                f"{self._where}: the values lie along a row; put each on its own line"
+            )
+        names = [f"column {c.index + 1} {c if c.heading.text else ''}".strip() for c in columns[:8]]
+        return InputError(
+            f"{self._where}: the {field.role} may be {' or '.join(names)}; say which, as in "
+            f"--column {_option(field, str(columns[0].index + 1))}"
+        )
 
     def _stated_unit(self, field: NumberField, by_role_only: bool = False) -> Unit | None:
         for role, text in sorted(self._options.units_by_role, key=lambda pair: not pair[0]):
@@ -239,6 +213,11 @@ class Chooser:
         return Choice(column, wanted[0], heading.unit_from)
 
     def _no_column(self, field: Field) -> NoColumn:
+        for column in (c for c in self._columns if c.heading.unit and not c.is_numeric):
+            if isinstance(field, NumberField) and _belongs_to(field, column):
+                first = next(filter(None, self._block.cells[:, column.index]), "")
+                content = f"holds {quoted(first)}, which is not a number" if first else "is empty"
+                return NoColumn(f"{self._where}: {column} {content}")
         like = f" (in a unit like {_units(field)})" if isinstance(field, NumberField) else ""
         return NoColumn(
             f"{self._where}: no column holds the {field.role}{like}; {self._listing()}. "
@@ -281,9 +260,23 @@ def _belongs_to(field: NumberField, column: Column) -> bool:
 
 
 def _is_avoided(field: NumberField, column: Column) -> bool:
+    is_own_word = any(column.heading.closeness(word) is not None for word in field.avoid)
+    return is_own_word or _mentions(field, column, _NEVER)
+
+
+def _mentions(field: NumberField, column: Column, words: Sequence[str]) -> bool:
+    """Any of these words that the field does not itself ask for."""
     wanted = " ".join((field.role, *field.hints))
-    words = (*field.avoid, *(word for word in _NEVER if word not in wanted))
-    return any(column.heading.closeness(word) is not None for word in words)
+    return any(column.heading.closeness(word) is not None for word in words if word not in wanted)
+
+
+def _is_unusual(field: NumberField, column: Column) -> bool:
+    unit, own = column.heading.unit, wanted_unit(field.units[0])
+    if field.usual and column.typical is not None and unit and unit.dimension == own.dimension:
+        low, high = field.usual
+        if not low <= unit.into(own, np.array(column.typical)) <= high:
+            return True
+    return column.is_constant
 
 
 def _first_named(names: Sequence[str], columns: list[Column]) -> Column | None:

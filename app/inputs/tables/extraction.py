@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from ...errors import InputError
 from .asides import aside_rows, distinct, invalid_rows
 from .blocks import Block
-from .cells import is_missing, is_number, quoted
+from .cells import NO, YES, is_missing, is_number, quoted
 from .choosing import Choice, as_wanted
 from .fields import Field, FlagField, NumberField
 from .headings import plain_words
@@ -18,8 +18,6 @@ from .numbers import AmbiguousCell, BadCell, Notation, parse_numbers, shown_mark
 from .reading import ColumnSource, NumberColumn, Reading, Skipped, line_error
 from .spellings import BARE, parse_unit, wanted_unit
 
-_YES = {"1", "1 0", "yes", "y", "true", "t", "x", "ja", "wahr", "oui", "vrai", "si", "sim", "да"}
-_NO = {"", "0", "0 0", "no", "n", "false", "f", "nein", "falsch", "non", "faux", "nao", "нет"}
 _MARK_SAMPLE_ROWS = 200
 _SPLIT_NUMBER = (
     "has more cells than the header has names; if its numbers hold commas, save the file with "
@@ -173,14 +171,18 @@ class Extraction:
             meanings = {"": False, "valid": False} | meanings
         else:
             yes = not any(map(heading.is_named, field.false_names))
-            meanings |= dict.fromkeys(_YES, yes) | dict.fromkeys(_NO, not yes)
+            meanings |= dict.fromkeys(YES, yes) | dict.fromkeys(NO, not yes)
         cells = self._block.cells[self._kept, choice.column.index]
         flags = np.zeros(len(cells), dtype=bool)
         for cell, rows in distinct(cells).items():
             word = plain_words(cell) or ("x" if cell in ("*", "+", "✓", "✔") else "")
             if word not in meanings or cell == "-1":
-                known = ", ".join(("yes", "no", *field.true_words[:1], *field.false_words[:1]))
-                problem = f"in {choice.column}, {quoted(cell)} is not one of {known}"
+                known = [*field.true_words[:1], *field.false_words[:1]]
+                known += ["yes", "no"] if "yes" in meanings else []
+                problem = (
+                    f"in {choice.column}, {quoted(cell)} is not one of {', '.join(known)}. "
+                    f"To ignore the column, give --column {field.role}=none"
+                )
                 raise self._error(rows[0], problem)
             flags[rows] = meanings[word]
         return flags

@@ -23,6 +23,9 @@ class NumberField:
     required: bool = True
     blank: Literal["skip", "keep", "refuse"] = "skip"
     """A row with no value here is left out with a warning, kept as NaN, or an error."""
+    usual: tuple[float, float] | None = None
+    """For a result that scatters within this range of the first unit. A column that is constant
+    or outside it, such as a limit or a modulus, comes last; else units count before hints."""
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ from .spellings import Unit, parse_unit
 
 _BRACKETED = re.compile(r"[(\[{<【]([^()\[\]{}<>【】]*)[)\]}>】]")
 _WORD_BREAK = re.compile(r"[\s_/,:;.-]+|(?<=[a-z]{2})(?=[A-Z])")
+_FACTOR = re.compile(r"(?<![^\W_])(?:[x×*] ?10\d*\b|10 ?\^|1e[-+]?\d)|×10", re.IGNORECASE)
 _LONGEST_HEADING = 200
 _SHORTEST_STEM = 4
 
@@ -51,6 +52,9 @@ def parse_heading(text: str, unit_cell: str = "") -> Heading:
     """`unit_cell` is the cell below it in a row of units."""
     text = " ".join(text[:_LONGEST_HEADING].lstrip("#").split())
     heading = _split(text)
+    if factor := _FACTOR.search(text):  # it may multiply or divide, so the unit is not known
+        unknown = heading.unknown_unit or f"{text[factor.start() :]} {unit_cell}".strip()
+        return Heading(text, text, unknown_unit=unknown)
     if unit := parse_unit(unit_cell):
         name = heading.name if heading.unit == unit else text
         return Heading(text, name, unit, "the units row")

@@ -12,7 +12,7 @@ from .blocks import Cells
 from .cells import is_missing, quoted, split_number
 from .spellings import Unit
 
-_EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
+EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
 _HUNDREDS = re.compile(r"[-+]?[1-9]\d\d")
 _GROUPED = {
     ".": re.compile(r"[-+]?[1-9]\d{0,2}(?:,\d{2,3})*,\d{3}(?:\.\d*)?"),
@@ -40,7 +40,7 @@ class Notation:
     """What is known of how a file writes numbers."""
 
     separator: str | None
-    """None for a workbook, whose numbers are stored as numbers."""
+    """None for a workbook."""
     stated_mark: str | None
     mark_elsewhere: Callable[[], str | None]
     """The decimal mark that the table's other numbers show."""
@@ -76,7 +76,7 @@ def parse_numbers(
         if own_unit:
             own_units.setdefault(own_unit, []).append(row)
         cell_mark = notation.stated_mark or _own_mark(digits)
-        if cell_mark is None and (either_way := _EITHER_WAY.fullmatch(digits)):
+        if cell_mark is None and (either_way := EITHER_WAY.fullmatch(digits)):
             if not is_settled:
                 mark, is_settled = shown_mark(texts) or notation.mark_elsewhere(), True
                 hundreds = any(map(_HUNDREDS.fullmatch, texts))
@@ -127,7 +127,7 @@ def _own_mark(digits: str) -> str | None:
     used = [mark for mark in ".," if mark in digits]
     if len(used) == 2:
         return max(used, key=digits.rindex)
-    if not used or _EITHER_WAY.fullmatch(digits):
+    if not used or EITHER_WAY.fullmatch(digits):
         return None
     if digits.count(used[0]) == 1:
         return used[0]
@@ -139,7 +139,7 @@ def _likely_mark(
 ) -> str | None:
     """The decimal mark of a number like 5,130; None where it may be either."""
     symbol = unit.symbol if unit else ""
-    if symbol in _LARGE_UNITS or (notation.separator is None and used == "."):
+    if symbol in _LARGE_UNITS:
         return used
     if known:
         return known

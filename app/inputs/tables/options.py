@@ -17,7 +17,7 @@ class TableOptions:
     unit: str | Sequence[str] | None = None
     """"MPa" for a column that states none, or "ROLE=MPa", which also overrules the file."""
     column: str | Sequence[str] | None = None
-    """A name or a number from 1, or "ROLE=NAME"."""
+    """A name or a number from 1, or "ROLE=NAME"; "ROLE=none" ignores that role's column."""
     decimal: str | None = None
     separator: str | None = None
     encoding: str | None = None

@@ -4,9 +4,9 @@ import csv
 import io
 import re
 from collections.abc import Iterator
-from itertools import chain
+from itertools import chain, pairwise
 
-from .cells import is_number, quoted
+from .cells import counts_up, is_number, quoted
 from .headings import parse_heading
 from .reading import line_error
 from .spellings import parse_unit
@@ -37,6 +37,8 @@ def find_separator(text: str, source: str) -> str:
     whole = [index for index, line in enumerate(lines) if is_number(line.strip('" '))]
     most = max(*counts.values(), len(whole))
     mark = next((mark for mark in _BY_PRIORITY if counts[mark] > 0.6 * most), "")
+    if mark == " " and counts[","] >= counts[" "] and _has_comma_header(lines):
+        return ","
     if mark == "," and len(whole) >= 0.9 * counts[","]:
         return "," if _commas_separate(lines, whole, source) else ""
     return mark
@@ -45,7 +47,7 @@ def find_separator(text: str, source: str) -> str:
 def text_rows(text: str, separator: str, source: str) -> Iterator[Row]:
     lines = chain.from_iterable(io.StringIO(piece[0]) for piece in _PIECE.finditer(text))
     if separator == " ":
-        yield from enumerate(map(_spaced_cells, lines), 1)
+        yield from _spaced_rows(lines, source)
     elif not separator:
         yield from ((number, [line.strip('"\n\t; ')]) for number, line in enumerate(lines, 1))
     else:
@@ -79,18 +81,25 @@ def _splits(line: str, mark: str) -> bool:
         is_prose = sum(map(is_number, cells)) < len(cells) / 3
         if is_prose or is_number(line) or any(cell[-1:] in ",;:" for cell in cells):
             return False
-        if any("," in cell and not is_number(cell) for cell in cells):
+        if any("," in cell and not _ONE_NUMBER.fullmatch(cell) for cell in cells):
             return False
     else:
         cells = next(csv.reader([line], delimiter=mark, skipinitialspace=True))
     return len(cells) > 1 and any(map(is_number, cells))
 
 
+def _has_comma_header(lines: list[str]) -> bool:
+    """Which tells that "Fibre 1,5130" is a name and a number, not a name and 1.513."""
+    return any(
+        _splits(line, ",") and not _splits(above, ",") and above.count(",") == line.count(",")
+        for above, line in pairwise(lines)
+    )
+
+
 def _commas_separate(lines: list[str], whole: list[int], source: str) -> bool:
     """Whether "5,13" on every line is two cells rather than one number."""
     numbers = [lines[index].strip() for index in whole]
-    firsts = [number.partition(",")[0] for number in numbers]
-    if len(firsts) > 2 and firsts == [str(n) for n in range(1, len(firsts) + 1)]:
+    if counts_up([number.partition(",")[0] for number in numbers]):
         return True
     above = [line for line in lines[: whole[0]] if line.strip()]
     names = next(csv.reader(above[-1:]), [])
@@ -110,6 +119,35 @@ def _commas_separate(lines: list[str], whole: list[int], source: str) -> bool:
         f"{quoted(numbers[0])} may be one number or two; say which with --separator none or "
         "--separator comma",
     )
+
+
+def _spaced_rows(lines: Iterator[str], source: str) -> Iterator[Row]:
+    above, names = "", list[str]()
+    for number, line in enumerate(lines, 1):
+        cells = _spaced_cells(line)
+        is_short = 0 < len(cells) < len(names) and not any(map(is_number, names))
+        if is_short and all(map(parse_unit, cells)):
+            places = [_column_below(span, _spans(above, names)) for span in _spans(line, cells)]
+            if None in places or len(set(places)) < len(places):
+                problem = "it is unclear which name each unit is for; write - under the others"
+                raise line_error(source, number, problem)
+            units = dict(zip(places, cells, strict=True))
+            cells = [units.get(index, "") for index in range(len(names))]
+        above, names = line, cells
+        yield number, cells
+
+
+def _spans(line: str, cells: list[str]) -> list[range]:
+    spans = [range(0)]
+    for cell in cells:
+        start = line.find(cell.partition(" ")[0], spans[-1].stop)
+        spans.append(range(start, start + len(cell)))
+    return spans[1:]
+
+
+def _column_below(unit: range, names: list[range]) -> int | None:
+    touched = [index for index, name in enumerate(names) if set(name) & set(unit)]
+    return touched[0] if len(touched) == 1 else None
 
 
 def _spaced_cells(line: str) -> list[str]:

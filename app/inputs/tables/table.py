@@ -10,7 +10,8 @@ from ...errors import InputError
 from ..text import decode, is_binary, read_bytes
 from .asides import aside_rows
 from .blocks import Block, join_blocks, split_blocks
-from .choosing import Choice, Chooser, Column, NoColumn, survey
+from .choosing import Choice, Chooser, NoColumn
+from .columns import Column, survey
 from .extraction import Extraction
 from .fields import Field
 from .headings import plain_words
@@ -22,6 +23,7 @@ from .workbooks import workbook_sheets
 LARGEST_FILE_BYTES = 200_000_000
 _SMALLEST_TABLE = 3
 _MOST_LISTED = 12
+_MOST_DETAILS = 50
 _NOT_TABLES = {
     b"\xd0\xcf\x11\xe0": "is an old Excel or a protected workbook; save it as xlsx or CSV",
     b"%PDF": "is a PDF, not a table; export the numbers as CSV or xlsx",
@@ -123,6 +125,19 @@ class Table:
                 f"The header is repeated at {repeats}; all parts were read as one table."
             )
         return replace(reading, skipped=skipped, remarks=remarks)
+
+    def without_choices(self) -> "Table":
+        """For a look at other columns than those that --column and --unit are meant for."""
+        return replace(self, options=replace(self.options, unit=None, column=None))
+
+    def details(self) -> list[tuple[int, str]]:
+        """The titles and the lines of key and value around the table, each as one text."""
+        main = max(self.blocks, key=len)
+        rows = [row for block in self.blocks for row in block.preamble]
+        for block in self.blocks:
+            if block is not main and len(block) <= _MOST_DETAILS:
+                rows += zip(block.lines.tolist(), block.cells.tolist(), strict=True)
+        return [(line, " ".join(filter(None, cells))) for line, cells in rows]
 
     def check_roles(self, *fields: Field) -> None:
         """Refuse an option such as --unit ROLE=N whose role is none of these."""

@@ -1,12 +1,14 @@
 """An xlsx workbook into rows of cells."""
 
 import io
+import re
 import warnings
 import zipfile
 from collections.abc import Iterator
 from typing import Any
 
 from ...errors import InputError
+from .numbers import EITHER_WAY
 from .separators import Row
 
 LARGEST_UNPACKED_BYTES = 200_000_000
@@ -60,7 +62,11 @@ def _text(cell: Any) -> str:
         return ""
     if isinstance(value, int | float) and cell.number_format.endswith("0%"):
         return f"{value * 100:.15g} %"
-    return f"{value:.15g}" if isinstance(value, float) else str(value)
+    if not isinstance(value, float):
+        return str(value)
+    text = f"{value:.15g}"
+    # Unlike the text 5.130, a stored number cannot mean 5130. A leading zero tells them apart.
+    return re.sub(r"(?=\d)", "0", text, count=1) if EITHER_WAY.fullmatch(text) else text
 
 
 def _unreadable(source: str) -> InputError:

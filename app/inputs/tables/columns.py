@@ -1,0 +1,78 @@
+"""What each column of a block seems to hold, judged from its heading and its first rows."""
+
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from statistics import median
+
+import numpy as np
+
+from .blocks import Block
+from .cells import counts_up, is_missing, split_number
+from .headings import Heading
+from .numbers import EITHER_WAY
+from .spellings import parse_unit
+
+_SAMPLE_ROWS = 60
+_NUMBERING = {"specimen", "sample", "no", "nr", "number", "id", "index", "rank", "test", "probe"}
+
+
+@dataclass(frozen=True)
+class Column:
+    index: int
+    heading: Heading
+    is_numeric: bool
+    is_numbering: bool
+    """It only numbers the specimens."""
+    is_constant: bool
+    typical: float | None
+    """In the file's unit; None where the numbers are not plain enough to tell at a glance."""
+    unit_column: int | None = None
+    """The column beside it that holds each value's unit."""
+
+    def __str__(self) -> str:
+        return f'"{self.heading.text}"' if self.heading.text else f"column {self.index + 1}"
+
+
+def survey(block: Block) -> list[Column]:
+    cells = block.cells
+    samples = [column[np.flatnonzero(column != "")[:_SAMPLE_ROWS]].tolist() for column in cells.T]
+    columns = []
+    for index, sample in enumerate(samples):
+        heading, unit_column = block.heading(index), None
+        numbers = [number for number in map(split_number, sample) if number]
+        own_unit = next((unit for _, unit in numbers if unit), None)
+        beside = samples[index + 1] if index + 1 < len(samples) else []
+        if own_unit and not heading.unit:
+            heading = replace(heading, unit=own_unit, unit_from="the cells")
+        elif numbers and not heading.unit and _holds_units(beside, block.heading(index + 1)):
+            unit_column = index + 1
+            heading = replace(heading, unit=parse_unit(beside[0]), unit_from="the next column")
+        digits = [digits for digits, _ in numbers]
+        counts = counts_up(digits)
+        if counts and heading.text.lower().endswith("n") and heading.words in {"", *_NUMBERING}:
+            heading = Heading(heading.text, heading.text)  # "N" is the number, not newtons
+        filled = sum(not is_missing(cell) for cell in sample)
+        columns.append(
+            Column(
+                index,
+                heading,
+                is_numeric=bool(numbers) and (bool(heading.unit) or len(numbers) >= filled / 2),
+                is_numbering=not heading.unit and (counts or heading.words in _NUMBERING),
+                is_constant=len(digits) > 2 and len(set(digits)) == 1,
+                typical=_typical(digits),
+                unit_column=unit_column,
+            )
+        )
+    return columns
+
+
+def _holds_units(sample: list[str], heading: Heading) -> bool:
+    is_named = heading.words in ("", "unit", "units", "einheit", "unite", "unidad", "unidade")
+    return is_named and bool(sample) and all(map(parse_unit, sample))
+
+
+def _typical(digits: list[str]) -> float | None:
+    if sum(map(bool, map(EITHER_WAY.fullmatch, digits))) < len(digits) / 2:
+        with suppress(ValueError):
+            return median(float(number.replace(",", ".")) for number in digits)
+    return None
