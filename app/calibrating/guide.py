@@ -1,7 +1,9 @@
 """What a calibration needs of the person at the machine. Any answer may raise `Stopped`."""
 
+import contextlib
 from typing import Protocol
 
+from ...drivers.units import UnitError, parse_quantity
 from ..errors import InputError
 from ..rig import RigConfig
 
@@ -30,6 +32,17 @@ class SimulatedHands:
 
     def tell(self, text: str) -> None:
         pass
+
+
+def typed_distance_mm(text: str, simulated_mm: float | None) -> float:
+    """A bare number is in mm, and nothing at all is the simulated gauge's."""
+    text = text.strip()
+    if not text and simulated_mm is not None:
+        return simulated_mm
+    with contextlib.suppress(UnitError):
+        if (distance_mm := parse_quantity(text + " mm" * text[-1:].isdigit(), "mm")) > 0:
+            return distance_mm
+    raise InputError("Type a distance above zero, such as 20.05.")
 
 
 def guide_for(config: RigConfig, guide: Guide | None) -> Guide:

@@ -41,7 +41,7 @@ class ForceOptions(Settings):
         "altitude", "m", None, ge=-4000, le=6000, description="Above the sea, with the latitude"
     )
     valid_for_days: float = _valid_for()
-    operator: str = _text("Left out: your login name")
+    operator: str = _text("Who calibrates")
     reference: str = _text("The weight set and its certificate")
     notes: str = _text("For the record")
 
@@ -78,7 +78,7 @@ class CheckOptions(Settings):
     weight_kg: float | None = quantity(
         "weight", "kg", None, gt=0, description="Left out: the calibration's heaviest"
     )
-    operator: str = _text("Left out: your login name")
+    operator: str = _text("Who calibrates")
     reference: str = _text("The weight and its certificate")
     notes: str = _text("For the record")
 
@@ -89,7 +89,7 @@ class TravelOptions(Settings):
         "speeds", "mm/min", (25.0, 125.0), ge=0.01, description="One move at each"
     )
     valid_for_days: float = _valid_for()
-    operator: str = _text("Left out: your login name")
+    operator: str = _text("Who calibrates")
     reference: str = _text("The gauge and its certificate")
     notes: str = _text("For the record")
 
@@ -99,7 +99,7 @@ class ComplianceOptions(Settings):
         "force", "N", None, ge=1, description="To pull to. Left out: 60 N, within the force limit"
     )
     valid_for_days: float = _valid_for()
-    operator: str = _text("Left out: your login name")
+    operator: str = _text("Who calibrates")
     reference: str = _text("The link")
     notes: str = _text("For the record")
 

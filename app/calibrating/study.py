@@ -11,7 +11,7 @@ from ..errors import InputError
 from ..studies.findings import Section
 from .choosing import home_store
 from .in_force import Calibrations
-from .record_text import overview, record_section, sentence, verdict
+from .record_text import TITLES, overview, record_section, sentence, verdict
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -36,6 +36,11 @@ class CalibrationStudy:
     @property
     def max_error_percent(self) -> float:
         return self.record.result.max_error_percent
+
+    @property
+    def headline(self) -> str:
+        title = f"{TITLES[self.record.kind]}: {verdict(self.record)}"
+        return f"{title}, with a largest error of {self.max_error_percent:.3f} %"
 
     def to_json(self) -> dict[str, Any]:
         in_use = self.in_force and self.passed and self.record in self.in_force.records
@@ -90,6 +95,10 @@ class CalibrationList:
             record.operator,
             record.instrument.name if record.instrument else "no rig",
         ]
+
+    def line(self, record: Record) -> str:
+        dated, kind, state, _, _, operator, instrument = self.row(record)
+        return " · ".join((dated, kind, state, operator, instrument))
 
     def to_json(self) -> dict[str, Any]:
         used = self.in_force

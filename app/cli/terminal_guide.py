@@ -1,9 +1,8 @@
 """Guides a calibration at the terminal."""
 
-import contextlib
 import sys
 
-from ...drivers.units import UnitError, parse_quantity
+from ..calibrating.guide import typed_distance_mm
 from ..errors import InputError, Stopped
 from .output import printable, tell
 
@@ -22,13 +21,10 @@ class TerminalGuide:
             how += f", or Enter for the simulated gauge's {simulated_mm:g}"
         while True:
             answer = self._ask(text, how)
-            if not answer and simulated_mm is not None:
-                return simulated_mm
-            with contextlib.suppress(UnitError):
-                distance_mm = parse_quantity(answer + " mm" * answer[-1:].isdigit(), "mm")
-                if distance_mm > 0:
-                    return distance_mm
-            tell("Type a distance above zero, such as 20.05.")
+            try:
+                return typed_distance_mm(answer, simulated_mm)
+            except InputError as error:
+                self.tell(str(error))
 
     def tell(self, text: str) -> None:
         tell(f"  {text}")

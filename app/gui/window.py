@@ -14,6 +14,7 @@ from .dialogs import confirm
 from .keys import Keys, stop_button
 from .look import CHOICES
 from .pages.analysis import AnalysisPage
+from .pages.calibration import CalibrationPage
 from .pages.lifetime import LifetimePage
 from .pages.results import ResultsPage
 from .pages.setup import SetupPage
@@ -27,6 +28,7 @@ PAGES: dict[str, Callable[[Desk], QWidget]] = {
     "Results": ResultsPage,
     "Analyse": AnalysisPage,
     "Service life": LifetimePage,
+    "Calibrate": CalibrationPage,
 }
 """Each page is a widget that is made from the `Desk`."""
 

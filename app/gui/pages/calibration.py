@@ -1,0 +1,207 @@
+"""Calibration: the guided procedures, what holds for the rig, and the records."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import QSignalBlocker
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QCheckBox, QStackedWidget, QTabBar, QWidget
+
+from ....drivers.settings import Settings
+from ...calibrating import options
+from ...calibrating.moving import calibrate_compliance, calibrate_travel
+from ...calibrating.record_text import overview
+from ...calibrating.study import (
+    CalibrationList,
+    CalibrationStudy,
+    list_calibrations,
+    open_calibration,
+)
+from ...calibrating.table import calibrate_force_from_table
+from ...calibrating.weighing import calibrate_force, check_force
+from ...connection import Connection
+from ...errors import Stopped
+from ...inputs.toml_files import SettingsError
+from ...studies.findings import Section
+from ..desk import Desk
+from ..dialogs import ANY_FILES, choose_file
+from ..forms.form import Form, scrolling
+from ..sections_view import SectionsView
+from ..widgets import Choice, button, card, column, holder, label, row, splitter
+from .calibration_prompt import CalibrationPrompt
+from .study_view import StudyView
+
+_CALIBRATING = "Calibrating"
+_LEAST_NAME_LENGTH = 20
+
+
+@dataclass(frozen=True)
+class _Kind:
+    model: type[Settings]
+    calibrate: Callable[..., CalibrationStudy]
+    purpose: str
+
+
+_KINDS = {
+    "Force": _Kind(
+        options.ForceOptions,
+        calibrate_force,
+        "Three or more weights that span the break loads, hung up and down: 1; 2; 5; 8.",
+    ),
+    "Daily check": _Kind(
+        options.CheckOptions, check_force, "One weight against the force calibration."
+    ),
+    "Travel": _Kind(
+        options.TravelOptions,
+        calibrate_travel,
+        "The stage moves, and you measure how far with a gauge.",
+    ),
+    "Compliance": _Kind(
+        options.ComplianceOptions,
+        calibrate_compliance,
+        "The stage pulls a steel link. Runs can then give the fibre's strain.",
+    ),
+}
+
+
+class CalibrationPage(QWidget):
+    """Built when it is first shown, so that the window opens sooner."""
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__()
+        self._desk, self._bench = desk, desk.bench
+
+    def showEvent(self, _: QShowEvent) -> None:
+        if self.layout() is None:
+            self._build(self._desk)
+        self._list()
+
+    def _build(self, desk: Desk) -> None:
+        self.tabs, self._sheets = QTabBar(), QStackedWidget()
+        self.tabs.setProperty("role", "switch")
+        self.tabs.setDrawBase(False)
+        self.forms: dict[str, Form] = {}
+        for title, kind in _KINDS.items():
+            form = self.forms[title] = Form(kind.model, narrow=True)
+            form.set_value(desk.preferences.table(f"calibration/{title}"))
+            form.changed.connect(self._refresh)
+            self.tabs.addTab(title)
+            self._sheets.addWidget(scrolling([label(kind.purpose, "muted", wrap=True), form]))
+        self._problem = label(role="error", wrap=True)
+        self.start = button("Start", self._start, "primary")
+        self.table = button("From a table…", self._choose_table, tip="Columns of mass and reading")
+        self.for_rig = QCheckBox("of this rig")
+        self.for_rig.setToolTip("The table holds this rig's own readings, and the rig will use it")
+        actions = row(self.table, self.for_rig, None, self.start)
+        inputs = card(column(self.tabs, self._sheets, self._problem, actions, grow=self._sheets))
+        self.state, self.result = SectionsView(desk.look), StudyView(desk, "calibration/result")
+        self.records = Choice(name="Record")
+        self.records.setSizeAdjustPolicy(
+            Choice.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
+        )
+        self.records.setMinimumContentsLength(_LEAST_NAME_LENGTH)
+        self.prompt = CalibrationPrompt(desk)
+        chooser = row(label("Record", "heading"), self.records, grow=self.records)
+        left = splitter({inputs: 5, card(column(self.state)): 2}, vertical=True)
+        panes = splitter({left: 3, holder(column(chooser, self.result, grow=self.result)): 5})
+        desk.preferences.bind_sizes("calibration", panes)
+        self.setLayout(column(panes, self.prompt, grow=panes))
+        self.prompt.say("Ready", "Choose a calibration, and press Start.")
+        self.tabs.currentChanged.connect(self._refresh)
+        self.records.currentIndexChanged.connect(self._show_record)
+        desk.runs.changed.connect(self._refresh)
+        self._refresh()
+
+    @property
+    def _title(self) -> str:
+        return self.tabs.tabText(self.tabs.currentIndex())
+
+    def _refresh(self) -> None:
+        form, rig, problems = self.forms[self._title], self._bench.connection, {}
+        try:
+            options.checked(_KINDS[self._title].model, form.value())
+        except SettingsError as error:
+            problems = error.problems
+        unplaced = form.show_problems(problems)
+        self._problem.setText(f"⚠ {unplaced}")
+        self._problem.setVisible(bool(unplaced))
+        self._sheets.setCurrentIndex(self.tabs.currentIndex())
+        ready = self._bench.idle and not problems
+        self.start.setEnabled(ready and self._desk.runs.rig is not None)
+        self.table.setEnabled(ready)
+        for widget in (self.table, self.for_rig):
+            widget.setVisible(self._title == "Force")
+        for part in (self.tabs, self._sheets):
+            part.setEnabled(self._bench.activity != _CALIBRATING)
+        absent = Section("This rig", notes=["It is not connected."])
+        self.state.show_sections([overview(rig.calibrations, "This rig") if rig else absent])
+
+    def _given(self) -> dict[str, Any]:
+        table = self.forms[self._title].value()
+        lasting = {key: value for key, value in table.items() if key not in ("operator", "notes")}
+        self._desk.preferences.keep(f"calibration/{self._title}", lasting)
+        return {"operator": self._desk.runs.operator_name} | table
+
+    def _start(self) -> None:
+        calibrate = _KINDS[self._title].calibrate
+        self._on_the_rig(partial(calibrate, guide=self.prompt.guide, **self._given()))
+
+    def _choose_table(self) -> None:
+        folder = self._desk.preferences.runs_folder
+        choose_file(self, "Open a table of mass and reading", folder, ANY_FILES, self.judge_table)
+
+    def judge_table(self, path: Path) -> None:
+        work = partial(calibrate_force_from_table, path, **self._given() | {"weights": None})
+        if self.for_rig.isChecked():
+            self._on_the_rig(work)
+        else:
+            self._desk.banner.hide()
+            self._desk.background.submit(work, self._done, self._failed)
+
+    def _on_the_rig(self, work: Callable[[Connection], CalibrationStudy]) -> None:
+        def submit() -> None:
+            self._bench.submit(_CALIBRATING, work, self._done, self._failed)
+
+        rig, chosen = self._bench.connection, self._desk.runs.rig
+        self._desk.banner.hide()
+        self.prompt.guide.news = ""
+        if rig and rig.config == chosen:
+            submit()
+        elif chosen is not None:
+            self._bench.connect_to(chosen, submit)
+
+    def _done(self, study: CalibrationStudy) -> None:
+        tone = "good" if study.passed else "warning"
+        self.prompt.say(study.headline, self.prompt.guide.news, tone)
+        self.prompt.guide.news = ""
+        self._list(study.record.name)
+
+    def _failed(self, error: Exception) -> None:
+        self.prompt.say("The calibration did not finish", "Take any weight or link off.", "warning")
+        if self._bench.fault is None and not isinstance(error, Stopped):
+            self._desk.complain(error)
+        self._list()
+
+    def _list(self, wanted: str | None = None) -> None:
+        rig = self._bench.connection
+        work = partial(list_calibrations, rig.calibrations if rig else None)
+        self._desk.background.submit(work, partial(self._listed, wanted))
+
+    def _listed(self, wanted: str | None, found: CalibrationList) -> None:
+        shown = self.records.currentData()
+        with QSignalBlocker(self.records):
+            self.records.clear()
+            for record in found.records:
+                self.records.addItem(found.line(record), record.name)
+            self.records.setCurrentIndex(max(0, self.records.findData(wanted or shown)))
+        if shown is None or shown != self.records.currentData():
+            self._show_record()
+
+    def _show_record(self) -> None:
+        if name := self.records.currentData():
+            self.result.work_out(partial(open_calibration, name))
+        else:
+            self.result.say("There are no calibration records yet.")
