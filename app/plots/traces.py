@@ -5,7 +5,6 @@ import math
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
 
 from ..control import steps
 from ..records.run import Run
@@ -43,14 +42,15 @@ def traces_figure(run: Run, specimens: list[Specimen]) -> Figure | None:
         y_label = "Force (N)" if (index - 1) % columns == 0 else ""
         label_axes(axes, title, x_label, y_label, 60 // columns)
         _draw(axes, across, own)
-    drawn = {specimen.valid for specimen, _ in traces}
-    handles = [
-        Line2D([], [], color=colour, linestyle=dashes, label=label)
-        for valid, (colour, dashes, label) in _STYLES.items()
-        if valid in drawn
-    ]
-    title = f"{len(traces)} of {len(specimens)} specimens" if len(traces) < len(specimens) else None
-    figure.legend(handles=handles, title=title, loc="outside lower center", ncols=2, frameon=False)
+    named = {line.get_label(): line for axes in figure.axes for line in axes.lines}
+    count = f"{len(traces)} of {len(specimens)} specimens" if len(traces) < len(specimens) else None
+    figure.legend(
+        handles=list(named.values()),
+        title=count,
+        loc="outside lower center",
+        ncols=2,
+        frameon=False,
+    )
     return figure
 
 
@@ -74,7 +74,7 @@ def _loaded_part(trace: Trace) -> Trace:
 
 def _draw(axes: Axes, across: str, traces: list[tuple[Specimen, Trace]]) -> None:
     for specimen, trace in traces:
-        colour, dashes, _ = _STYLES[specimen.valid]
+        colour, dashes, label = _STYLES[specimen.valid]
         x, alpha = getattr(trace, across), 0.55 if specimen.valid else 1.0
-        axes.plot(x, trace.force_N, dashes, color=colour, linewidth=0.7, alpha=alpha)
+        axes.plot(x, trace.force_N, dashes, color=colour, linewidth=0.7, alpha=alpha, label=label)
     axes.set_ylim(bottom=0)

@@ -17,7 +17,7 @@ from .specimen import Specimen
 Table = tuple[Sequence[str], Iterator[Sequence[Any]]]
 
 _FIRST_COLUMNS = ("number", "status", "break_load_N", "strength_GPa", "stress_rate_MPa_s")
-_NO_COLUMNS = ("truth", "flags", "uncertainty_percent")
+_NO_COLUMNS = ("truth", "flags")
 _FORMULA_STARTS = ("=", "+", "-", "@", "＝", "＋", "－", "＠")
 
 

@@ -35,13 +35,11 @@ REQUIREMENTS = (
         "median", "Median strength", "above 3.1 GPa at 0.5 m", sample.median_strength, "GPa"
     ),
     Requirement("rate", "Loading rate", "within ±10 % of nominal", machine.rate, "%"),
-    Requirement(
-        "preload", "Preload", "to about half of the strength (60 % at most)", machine.preload, "%"
-    ),
+    Requirement("preload", "Preload", "about half of the strength", machine.preload, "%"),
     Requirement(
         "calibration",
         "Load cell calibration",
-        "valid, to 0.5 %, with at least 3 weights",
+        "valid; 0.5 %; 3 weights or more",
         machine.force_calibration,
         "%",
     ),

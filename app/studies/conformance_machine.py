@@ -1,10 +1,13 @@
 """The standard's requirements on the loading, the load cell and the capstans."""
 
-import math
 from collections.abc import Iterator
+from dataclasses import replace
+from datetime import datetime
 
+from ...calibration.records import BaseRecord
 from ...calibration.uncertainty import COVERAGE_FACTOR, STANDARD_FORCE_TOLERANCE_PERCENT
 from ..calibrating.in_force import Calibrations
+from ..calibrating.specimens import budget_of
 from ..control import steps
 from ..procedures.feasibility import MOST_BEND_STRESS_GPA
 from ..records.specimen import Specimen
@@ -40,7 +43,7 @@ def rate(evidence: Evidence) -> Finding:
 
 def _rate_of(evidence: Evidence, specimen: Specimen, used: Calibrations | None) -> Finding:
     """The cell measures a servoed rate. A speed is the stage's own count, until calibrated."""
-    travel, servoed = used and used.travel, specimen.nominal_rate_MPa_s is not None
+    travel, servoed = used.travel if used else None, specimen.nominal_rate_MPa_s is not None
     if servoed:
         nominal, measured = specimen.nominal_rate_MPa_s, specimen.mean_stress_rate_MPa_s
         unit = "MPa/s"
@@ -52,16 +55,21 @@ def _rate_of(evidence: Evidence, specimen: Specimen, used: Calibrations | None) 
     if not nominal or not measured:
         return Finding(NOT_SHOWN, f"the rate of specimen {specimen.number} could not be measured")
     percent = 100 * (measured / nominal - 1)
-    text = f"at worst {percent:+.2f} %: {measured:#.4g} for {nominal:.4g} {unit}"
+    text = f"at worst {percent:+z.2f} %: {measured:#.4g} for {nominal:.4g} {unit}"
     text += f" (specimen {specimen.number})"
     finding = judged(abs(percent) <= _RATE_TOLERANCE_PERCENT, text, percent)
     if servoed or finding.status == NOT_MET:
         return finding
-    if travel is None:
-        return Finding(NOT_SHOWN, f"the speed is not calibrated; by the stage's own count {text}")
+    if travel is None or _had_expired(travel, specimen):
+        return Finding(NOT_SHOWN, f"no valid speed calibration; by the stage's count, {text}")
     if not travel.passed:
         return Finding(NOT_MET, "the speed calibration failed", travel.result.max_error_percent)
     return finding
+
+
+def _had_expired(record: BaseRecord, specimen: Specimen) -> bool:
+    started = specimen.started
+    return started is not None and record.expired(datetime.fromisoformat(started).date())
 
 
 def _set_speed_mm_s(evidence: Evidence, specimen: Specimen) -> float:
@@ -85,19 +93,22 @@ def preload(evidence: Evidence) -> Finding:
         return NO_VALID_SPECIMEN
     percent = shares[len(shares) // 2]
     text = f"to {percent:.0f} % of the median strength"
+    text += f"; up to {_MOST_PRELOAD_PERCENT:g} % is taken as about half"
     return judged(percent <= _MOST_PRELOAD_PERCENT, text, percent)
 
 
 def force_calibration(evidence: Evidence) -> Finding:
-    return worst(_calibration(used) for used, _ in evidence.calibrations)
+    return worst(_calibration(used, specimens) for used, specimens in evidence.calibrations)
 
 
-def _calibration(used: Calibrations | None) -> Finding:
+def _calibration(used: Calibrations | None, specimens: list[Specimen]) -> Finding:
     if used and used.problem and (used.force or not used.simulated):
         return Finding(NOT_MET, used.problem)
     if used is None or used.force is None:
         return _NO_CALIBRATION
     force, result = used.force, used.force.result
+    if late := [specimen for specimen in specimens if _had_expired(force, specimen)]:
+        return Finding(NOT_MET, f"it expired on {force.expires}, before {named(late)}")
     text = f"{result.max_error_percent:.3f} % with {len(result.masses_kg)} weights; "
     text += f"{force.dated}, valid until {force.expires}"
     return Finding(MET, text, result.max_error_percent)
@@ -131,17 +142,16 @@ def _accuracies(
     if used is None or used.force is None:
         yield _NO_CALIBRATION
         return
-    if not used.force_valid or _range(evidence, used, specimens).status != MET:
+    if {_calibration(used, specimens).status, _range(evidence, used, specimens).status} != {MET}:
         yield Finding(NOT_SHOWN, "no valid calibration covers all of the loads")
         return
-    budgets = [(s.number, s.uncertainty_percent) for s in specimens if s.uncertainty_percent]
-    if not budgets:
-        yield Finding(NOT_SHOWN, "no specimen has a break load with an uncertainty")
-    for number, budget in budgets:
-        terms = (term for source, term in budget.items() if source != "diameter")
-        percent = COVERAGE_FACTOR * math.hypot(*terms)
-        text = f"at worst ±{percent:.2f} %, k = {COVERAGE_FACTOR} (specimen {number})"
-        yield judged(percent <= STANDARD_FORCE_TOLERANCE_PERCENT, text, percent)
+    if not any(specimen.break_load_N for specimen in specimens):
+        yield Finding(NOT_APPLICABLE, "no valid specimen broke")
+    for specimen in specimens:
+        if budget := budget_of(evidence.run, specimen, evidence.run.trace(specimen.number)):
+            percent = replace(budget, diameter=0.0).expanded_percent
+            text = f"at worst ±{percent:.2f} %, k = {COVERAGE_FACTOR} (specimen {specimen.number})"
+            yield judged(percent <= STANDARD_FORCE_TOLERANCE_PERCENT, text, percent)
 
 
 def capstan_bending(evidence: Evidence) -> Finding:

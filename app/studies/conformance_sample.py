@@ -51,7 +51,7 @@ def median_strength(evidence: Evidence) -> Finding:
         return TENSILE_ONLY
     if round(evidence.fiber.gauge_length_m, 6) != _SHORT_GAUGE_M:
         return Finding(NOT_APPLICABLE, "for a gauge of 0.5 m only")
-    median_GPa = evidence.part.weibull and evidence.part.weibull.median_GPa
+    median_GPa = evidence.part.weibull.median_GPa if evidence.part.weibull else None
     if median_GPa is None:
         return Finding(NOT_SHOWN, "the run gives no median")
     return judged(median_GPa > _LEAST_MEDIAN_GPA, f"{median_GPa:.3f} GPa", median_GPa)

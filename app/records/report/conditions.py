@@ -13,7 +13,7 @@ from ...procedures.loading import Loading
 from ...procedures.method import Method, SequenceStep
 from ...studies.conformance_climate import climates
 from ...studies.conformance_evidence import Evidence, span
-from ...studies.findings import Section
+from ...studies.findings import Section, shown
 from ..run import Run
 
 NOT_RECORDED = "not recorded"
@@ -28,6 +28,12 @@ def conditions_section(evidence: Evidence, title: str) -> Section:
     facts = [*_fibre(evidence), *_loading(evidence), *_air(evidence)]
     if method.steps:
         facts.append(("Steps for each specimen", steps_text(method.steps)))
+    limits = (
+        f"{check.name}: {'at most' if check.at_most else 'at least'} "
+        f"{shown(check.limit, 'g', check.unit)}"
+        for check in evidence.part.verdict.checks
+    )
+    facts.append(("Acceptance criteria", "\n".join(limits) or "none"))
     notes = []
     if evidence.is_tensile and evidence.run.source == "method" and not method.steps:
         rate = round(_percent_min(method, method.loading.rate), 2)

@@ -6,7 +6,8 @@ from importlib.metadata import version
 
 from matplotlib.figure import Figure
 
-from ...calibrating.embedded import calibration_sections, uncertainty_section
+from ...calibrating.embedded import calibration_sections, calibrations_of, uncertainty_section
+from ...calibrating.figure import error_figure
 from ...plots.climate import Testing, climate_figure
 from ...plots.figure import figure_svg
 from ...plots.traces import traces_figure
@@ -40,13 +41,11 @@ def report_document(
     chapters = [
         Chapter("Deviations", [deviations_section(run, conformances)]),
         Chapter("Test conditions", list(_conditions(run, evidences))),
-        Chapter(f"Conformance to {STANDARD}", [Judged(one.section()) for one in conformances]),
         *(Chapter(_of("Results", part), list(_results(part))) for part in study.parts),
+        Chapter(f"Conformance to {STANDARD}", [Judged(one.section()) for one in conformances]),
         *(Chapter(_of("Specimens", part), list(_specimens(part))) for part in study.parts),
         *(Chapter("Environment", [plot]) for plot in _climate(run, evidences)),
-        Chapter(
-            "Calibration and uncertainty", [*calibration_sections(run), uncertainty_section(run)]
-        ),
+        Chapter("Calibration and uncertainty", list(_calibration(run))),
         Chapter("Log", [_log(run)]),
         Chapter("The record behind this report", [_record(run, verification)]),
     ]
@@ -122,6 +121,14 @@ def _climate(run: Run, evidences: list[Evidence]) -> Iterator[Plot]:
     yield _plot(run, caption, climate_figure(run.climate, periods))
 
 
+def _calibration(run: Run) -> Iterator[Section | Plot]:
+    yield from calibration_sections(run)
+    records = {used.force.name: used.force for used in calibrations_of(run) if used.force}
+    for record in records.values():
+        yield _plot(run, "The load cell's error at each weight.", error_figure(record))
+    yield uncertainty_section(run)
+
+
 def _log(run: Run) -> Section:
     rows = [(moment(e.at), e.who, e.action, str(e.specimen or ""), e.text) for e in run.log]
     columns = ("when", "who", "action", "specimen", "what, or why")
@@ -133,12 +140,10 @@ def _record(run: Run, verification: Verification) -> Section:
         ("Run file", run.path.name),
         ("Fingerprint (SHA-256)", run.fingerprint),
         ("Check of the file", verification.text),
+        ("To check it again", f"fiberpull verify RUN --fingerprint {run.fingerprint[:32]}"),
         ("Recorded with", f"fiberpull {run.software_version}"),
         ("Seed", "" if run.seed is None else str(run.seed)),
         ("Report made", f"{moment(timestamp())}, with fiberpull {version('fiberpull')}"),
     ]
-    notes = [
-        "The results relate only to the specimens tested. To check that a run file is the one "
-        "behind this report: fiberpull verify RUN --fingerprint FINGERPRINT"
-    ]
+    notes = ["The results relate only to the specimens tested."]
     return Section("", [fact for fact in facts if fact[1]], notes=notes)

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from itertools import zip_longest
 from typing import Any
 
 from ...studies.findings import Section
@@ -82,7 +83,8 @@ def _block(block: Section | Judged | Plot, clean: Callable[[str], str]) -> dict[
         return {"caption": clean(block.caption), "svg": block.svg}
     section = block.section if isinstance(block, Judged) else block
     is_judged = isinstance(block, Judged)
-    columns = list(zip(*section.rows, strict=True))
+    columns = list(zip_longest(*section.rows, fillvalue=""))
+    names = [*section.columns, *[""] * len(columns)]
     longest = [max(map(len, cells)) for cells in columns]
     return {
         "title": clean(section.title),
@@ -91,13 +93,14 @@ def _block(block: Section | Judged | Plot, clean: Callable[[str], str]) -> dict[
             {
                 "name": clean(name),
                 "numeric": all(map(_NUMBER.fullmatch, cells)),
+                "longest": clean(max(cells, key=len)[:_PROSE_CHARACTERS]),
                 "prose": length == max(longest) > _PROSE_CHARACTERS,
             }
-            for name, cells, length in zip(section.columns, columns, longest, strict=False)
+            for name, cells, length in zip(names, columns, longest, strict=False)
         ],
         "rows": [
             {"cells": list(map(clean, row)), "tone": _TONES.get(row[-1], "") if is_judged else ""}
-            for row in section.rows
+            for row in zip(*columns, strict=True)
         ],
         "short": len(section.rows) <= _SHORT_TABLE_ROWS,
         "wide": len(columns) > _WIDE_TABLE_COLUMNS,

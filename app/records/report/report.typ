@@ -13,6 +13,7 @@
 // Any heavier, and Arabic and Hebrew would need a bold font with fewer characters.
 #let heavy = text.with(weight: 540)
 #let label-width = 42mm
+#let line-width = 172mm
 
 #set document(title: report.title, keywords: report.generator)
 #set text(font: report.fonts, fallback: false, size: 9pt, lang: "en", ligatures: false)
@@ -70,8 +71,7 @@
   ..pairs.map(((label, words)) => (text(grey, wrapped(label)), wrapped(words))).flatten(),
 )
 
-#let data-table(part) = {
-  set text(size: if part.wide { 7.3pt } else { 8.2pt }, number-width: "tabular")
+#let data-table(part) = context {
   let has-prose = part.columns.any(column => column.prose)
   let cells(row) = {
     let (colour, ground) = tones.at(row.tone)
@@ -79,10 +79,20 @@
     if row.tone == "" { return plain }
     (..plain.slice(0, -1), table.cell(fill: ground, text(colour, weight: 650, row.cells.last())))
   }
+  let inset = if part.wide { 3pt } else { 4.5pt }
+  // Every table fills the line: each column gets what it needs, and a share of what is left.
+  let needs = part.columns.map(column => {
+    let texts = (heavy(column.name), heavy(column.longest))
+    calc.min(calc.max(..texts.map(words => measure(words).width)) + 2 * inset + 1pt, 46mm)
+  })
+  let spare = calc.max(0pt, line-width - needs.sum()) / needs.len()
+  let widths = if has-prose {
+    part.columns.zip(needs).map(((column, need)) => if column.prose { 1fr } else { need })
+  } else if spare > 0pt { needs.map(need => need + spare) } else { needs.len() }
   table(
-    columns: part.columns.map(column => if column.prose { 1fr } else { auto }),
+    columns: widths,
     align: part.columns.map(column => if column.numeric { right } else { left }),
-    inset: (x: if part.wide or has-prose { 4pt } else { 7pt }, y: 3.6pt),
+    inset: (x: inset, y: 3.6pt),
     stroke: (_, y) => (bottom: if y == 0 { 0.6pt + ink } else { rule }),
     table.header(..part.columns.map(column => table.cell(
       fill: tones.at("").at(1),
@@ -95,7 +105,10 @@
 #let section(part) = {
   if part.title != "" { heading(level: 2, wrapped(part.title)) }
   if part.facts.len() > 0 { facts(part.facts) }
-  if part.rows.len() > 0 { data-table(part) }
+  if part.rows.len() > 0 {
+    set text(size: if part.wide { 7.3pt } else { 8.2pt }, number-width: "tabular")
+    data-table(part)
+  }
   for note in part.notes { block(text(8.2pt, grey, wrapped(note))) }
   for warning in part.warnings {
     let (colour, ground) = tones.open
@@ -106,7 +119,7 @@
 // A section stays on one page if it takes less than about half of one.
 #let kept-together(part) = context {
   let body = section(part)
-  let fits = part.short and measure(body, width: 172mm).height < 135mm
+  let fits = part.short and measure(body, width: line-width).height < 135mm
   block(above: if part.title != "" { 1.5em } else { 0.9em }, breakable: not fits, body)
 }
 

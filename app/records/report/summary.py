@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from ...calibrating.embedded import calibrations_of
 from ...studies.conformance import STANDARD, Conformance
-from ...studies.conformance_evidence import NOT_MET, named
+from ...studies.conformance_evidence import NOT_MET, NOT_SHOWN, named
 from ...studies.findings import Section, shown
 from ...studies.part import PartStudy
 from ...studies.run import RunStudy
@@ -88,7 +88,11 @@ def deviations_section(run: Run, conformances: list[Conformance]) -> Section:
     ):
         if specimens:
             facts.append((label, f"{named(specimens)}; see the {where}"))
-    return Section("", facts, notes=[] if facts else ["The run shows none."])
+    notes = [] if facts else ["The run shows none."]
+    unknown = (one.name.lower() for c in conformances for one, _ in c.with_status(NOT_SHOWN))
+    if names := ", ".join(dict.fromkeys(unknown)):
+        notes.append(f"It holds no evidence either way on: {names}.")
+    return Section("", facts, notes=notes)
 
 
 def _samples_of_parts(run: Run) -> str:
