@@ -7,6 +7,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from fiberpull.app import open_run
+
 QUICK = 'specimens = 4\nloading.rate = "900 MPa/s"\n'
 
 
@@ -115,3 +117,24 @@ def test_help_imports_nothing_heavy_and_is_not_shadowed_by_a_users_files():
         "print({'numpy', 'scipy', 'pint', 'pydantic', 'matplotlib', 'PySide6'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+def test_a_specimen_is_excluded_replaced_and_restored_with_logged_reasons(run, cli):
+    run(QUICK, "--yes")
+    assert cli("exclude", "r.fiberpull", 2, "--reason", " ").status == 2
+    assert cli("exclude", "r.fiberpull", 2, "--reason", "Touched", "--operator", "AB").status == 0
+    assert cli("show", "r.fiberpull", "--json").json["weibull"]["count"] == 3
+    resumed = cli("run", "--resume", "r.fiberpull", "--yes", "--json").json
+    assert (len(resumed["specimens"]), resumed["weibull"]["count"]) == (5, 4)
+    assert cli("restore", "r.fiberpull", 2, "--reason", "It was another").status == 0
+    study = open_run("r.fiberpull")
+    assert len([specimen for specimen in study.specimens if specimen.valid]) == 5
+    logged = [(entry.who, entry.text) for entry in study.run.log if entry.action == "exclude"]
+    assert logged == [("AB", "Touched")]
+
+
+def test_jog_moves_either_way_and_needs_one_of_them(cli):
+    assert cli("jog", "--pull", "1 cm", "--json").json["position_mm"] == pytest.approx(10, abs=0.01)
+    assert "simulated stage stands at -3.00 mm" in cli("jog", "--back", "3 mm").stdout
+    assert cli("jog").status == cli("jog", "--pull", "3 N").status == 2
+    assert cli("jog", "--pull", "5 m", "--speed", "50 mm/s").status == 3
