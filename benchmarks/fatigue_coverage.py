@@ -1,11 +1,10 @@
 """How often the 95 % bounds on n hold the truth, and how often the proof verdict is wrong.
 
-Run `python -m benchmarks.fatigue_coverage [SAMPLES] [dynamic|static|stopping|proof ...]`.
+Run `python -m benchmarks.fatigue_coverage`.
 The samples are drawn from the closed forms of the power law, not from the simulated machine.
 """
 
 import math
-import sys
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -21,6 +20,7 @@ from fiberpull.analysis.fatigue import (
 from fiberpull.analysis.fatigue.estimate import Floats
 from fiberpull.analysis.proof import FINAL_RAMP, HOLD, LOAD, Outcome, ProofCycle, compare_groups
 
+SAMPLES = 2000
 N, M_DYNAMIC = 20.0, 60.0
 RATES_MPA_S = (300.0, 30.0, 3.0, 0.3)
 STRESSES_GPA = (4.4, 4.2, 4.0)
@@ -133,11 +133,10 @@ def _coverage(name: str, estimators: Sequence[Callable[[], Estimate]]) -> str:
     return f" {name} {np.mean(covered):.1%}" + (f" ({refused} without n)" if refused else "")
 
 
-def main(samples: str = "2000", *names: str) -> None:
+def main() -> None:
     for part in (dynamic, static, stopping, proof):
-        if not names or part.__name__ in names:
-            part(np.random.default_rng(1), int(samples))
+        part(np.random.default_rng(1), SAMPLES)
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    main()

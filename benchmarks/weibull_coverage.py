@@ -1,10 +1,9 @@
 """How often the Weibull bounds cover the truth, and how often the tests raise a false alarm.
 
-python -m benchmarks.weibull_coverage [SAMPLES]
+python -m benchmarks.weibull_coverage
 """
 
 import math
-import sys
 from collections import defaultdict
 from collections.abc import Callable
 
@@ -13,6 +12,7 @@ import numpy as np
 from fiberpull.analysis import weibull
 from fiberpull.analysis.weibull import NoFit, Sample, WeibullFit
 
+SAMPLES = 10_000
 TRUTH = WeibullFit(m=20.0, s0=5.0)
 Trial = Callable[[np.random.Generator, int], dict[str, bool]]
 
@@ -102,11 +102,11 @@ TRIALS: dict[str, tuple[Trial, float]] = {
 """Each with its share of the samples."""
 
 
-def main(samples: int) -> None:
+def main() -> None:
     for name, (trial, share) in TRIALS.items():
         for count in (15, 30):
             rng, outcomes = np.random.default_rng(count), defaultdict(list)
-            tried, unfit = math.ceil(samples * share), 0
+            tried, unfit = math.ceil(SAMPLES * share), 0
             for _ in range(tried):
                 try:
                     for key, outcome in trial(rng, count).items():
@@ -118,4 +118,4 @@ def main(samples: int) -> None:
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]) if len(sys.argv) > 1 else 10_000)
+    main()
