@@ -1,5 +1,6 @@
 """Specimens from a table of rate and strength, or of stress and time."""
 
+import re
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -11,14 +12,16 @@ from ...analysis.fiber import SILICA_MODULUS_GPA, SILICA_STIFFENING, Fiber
 from ...drivers.units import Amount
 from ..errors import InputError
 from ..inputs.tables import NumberField, Reading, Table, TableOptions, read_table
+from ..inputs.tables.reading import line_error
 from ..records.specimen import VALID, Specimen
 from .fatigue_data import as_stress, stress_per_unit
+from .strength_doubts import REMARK
 from .strength_tables import CENSORED, USUAL_GPA
 
 RATE = NumberField(
     "rate",
-    ("MPa/s", "N/s", "%/min"),
-    hints=("stress rate", "measured", "rate"),
+    ("MPa/s", "N/s", "%/min", "mm/min"),
+    hints=("measured rate", "measured stress rate", "actual", "stress rate", "rate"),
     avoid=("unloading", "unload"),
 )
 STRENGTH = NumberField(
@@ -35,12 +38,17 @@ _STRESS = NumberField(
     avoid=STRENGTH.avoid,
 )
 _TIME = NumberField(
-    "time", ("s",), hints=("hold time", "time to", "failure", "life", "time"), blank="keep"
+    "time",
+    ("s",),
+    hints=("hold time", "time to", "failure", "life", "time"),
+    avoid=("ramp", "limit", "start"),
+    blank="keep",
 )
 _LOADING_RATE = replace(
     RATE, units=RATE.units[:2], hints=("loading rate", "rate"), required=False, blank="keep"
 )
 _SURVIVED = replace(CENSORED, role="survived", false_names=(*CENSORED.false_names, "failure"))
+_OF_A_BREAK = re.compile("strength|break|fracture|failure", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -61,23 +69,8 @@ def read_fatigue_table(
     if static:
         specimens, reading = _held_specimens(table, options)
         return specimens, True, reading
-    reading = table.read(RATE, STRENGTH)
-    rates, strengths = (stresses(reading, field, options.fiber) for field in (RATE, STRENGTH))
-    if reading[RATE].unit == "%/min":
-        stiffening = np.sqrt(1 + 2 * SILICA_STIFFENING * strengths / SILICA_MODULUS_GPA)
-        rates = rates / 100 / 60 * 1000 * SILICA_MODULUS_GPA * stiffening
-        reading = doubting(
-            reading,
-            "Strain rates became stress rates through silica's modulus at each break. The "
-            "machine's own stretch is not known, so n is approximate and B Si^(n-2) too low.",
-        )
-    specimens = [
-        Specimen(line, VALID, strength_GPa=strength, stress_rate_MPa_s=rate)
-        for line, rate, strength in zip(
-            reading.lines.tolist(), rates.tolist(), strengths.tolist(), strict=True
-        )
-    ]
-    return specimens, False, noting_diameter(reading, STRENGTH, options.fiber)
+    specimens, reading = _pulled_specimens(table, options.fiber)
+    return specimens, False, reading
 
 
 def stresses(reading: Reading, field: NumberField, fiber: Fiber) -> Floats:
@@ -108,17 +101,65 @@ def _is_static(table: Table, path: Path) -> bool:
             '"rate (MPa/s)" and "strength (GPa)"; a static test, "stress (GPa)" and "time (s)". '
             "Where the headings lack units, give them like --unit rate=MPa/s --unit strength=GPa"
         )
-    if not (has_rate and has_time):
-        return has_time
-    reading = table.read(RATE, _STRESS, replace(_TIME, blank="skip"))
+    if not has_time:
+        return False
+    if not has_rate:
+        column = table.read(_STRESS, _TIME, _LOADING_RATE, _SURVIVED)[_STRESS]
+        if _OF_A_BREAK.search(column.name) and len(set(column.values)) > len(column.values) / 2:
+            raise InputError(
+                f'{path}: "{column.name}" with a time may be a ramp or a hold; '
+                "give --dynamic or --static"
+            )
+        return True
+    reading = table.read(RATE, _STRESS, replace(_TIME, blank="skip"), _SURVIVED)
     rate, stress, time = (reading[field].values for field in (RATE, _STRESS, _TIME))
     if np.percentile(rate, 90) > LEAST_RATE_RATIO**2 * np.percentile(rate, 10):
         return False
     return bool((stress - stress.mean()) @ (time - time.mean()) < 0)
 
 
+def _pulled_specimens(table: Table, fiber: Fiber) -> tuple[list[Specimen], Reading]:
+    pace = RATE if table.has(RATE) or not table.has(_TIME) else replace(_TIME, blank="skip")
+    reading = _mostly_filled(table.read(pace, STRENGTH, _SURVIVED), pace)
+    rates, strengths = (stresses(reading, field, fiber) for field in (pace, STRENGTH))
+    if pace is not RATE:
+        rates = 1000 * strengths / rates
+        reading = _remarking(reading, "Each rate is the strength over the time to the break.")
+    elif (unit := reading[RATE].unit) in ("%/min", "mm/min"):
+        strain_per_s = rates / 60 / (100 if unit == "%/min" else 1000 * fiber.gauge_length_m)
+        stiffening = np.sqrt(1 + 2 * SILICA_STIFFENING * strengths / SILICA_MODULUS_GPA)
+        rates = strain_per_s * 1000 * SILICA_MODULUS_GPA * stiffening
+        what = "Strain rates" if unit == "%/min" else f"Speeds on {fiber.gauge_length_m:g} m"
+        reading = doubting(
+            reading,
+            f"{what} became stress rates through silica's modulus at each break. The "
+            "machine's own stretch is not known, so n is approximate and B Si^(n-2) too low.",
+        )
+    survived = reading.get(_SURVIVED)
+    if survived is None:
+        survived = np.zeros(len(reading), dtype=bool)
+    elif survived.any():
+        doubt = f"{survived.sum()} survivors have no strength; leaving them out biases n."
+        reading = doubting(reading, doubt)
+    columns = (column.tolist() for column in (reading.lines, rates, strengths, survived))
+    specimens = [
+        Specimen(line, VALID, strength_GPa=strength, stress_rate_MPa_s=rate, censored=censored)
+        for line, rate, strength, censored in zip(*columns, strict=True)
+    ]
+    return specimens, noting_diameter(reading, STRENGTH, fiber)
+
+
+def _mostly_filled(reading: Reading, level: NumberField) -> Reading:
+    """A spreadsheet with merged cells gives the level only on the first row of each group."""
+    for skipped in reading.skipped:
+        if skipped.reason.startswith(f"no {level.role} ") and len(skipped.lines) > len(reading):
+            problem = f"has {skipped.reason}, nor have most rows; write it on every row"
+            raise line_error(reading.source, skipped.lines[0], problem)
+    return reading
+
+
 def _held_specimens(table: Table, options: FatigueTableOptions) -> tuple[list[Specimen], Reading]:
-    reading = table.read(_STRESS, _TIME, _LOADING_RATE, _SURVIVED)
+    reading = _mostly_filled(table.read(_STRESS, _TIME, _LOADING_RATE, _SURVIVED, REMARK), _STRESS)
     levels_GPa, times_s = stresses(reading, _STRESS, options.fiber), _positive(reading, _TIME)
     survived, reading = _survivors(reading, times_s, options.time_limit_s)
     for row in np.flatnonzero(np.isnan(times_s)).tolist():
@@ -162,6 +203,13 @@ def _survivors(reading: Reading, times_s: Floats, limit_s: float | None) -> tupl
             f'the test, give --time-limit "{longest_s:.10g} s" or add a column "survived".'
         )
         reading = doubting(reading, doubt)
+    for row, remark in enumerate(reading.get(REMARK) or ()):
+        if not survived[row] and any(word in remark.lower() for word in _SURVIVED.true_words):
+            doubt = (
+                f'Line {reading.lines[row]} counts as a break, though its remark is "{remark[:40]}"'
+                '. Mark survivors in a column "survived".'
+            )
+            return survived, doubting(reading, doubt)
     return survived, reading
 
 

@@ -61,7 +61,7 @@ CENSORED = FlagField(
     true_names=_SURVIVOR_WORDS,
     false_names=("broke", "broken", "failed", "event"),
     neutral_names=("status", "state", "outcome", "result"),
-    true_words=(*_SURVIVOR_WORDS, "unbroken", "intact"),
+    true_words=(*_SURVIVOR_WORDS, "unbroken", "intact", "no break", "not broken", "did not break"),
     false_words=("broke", "broken", "break", "failed", "failure"),
 )
 SIMULATED = FlagField("simulated", true_names=("simulated",))

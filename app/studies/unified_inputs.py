@@ -24,7 +24,7 @@ _PEAK = replace(
     hints=("peak", "max", "maximum", *STRENGTH.hints),
     avoid=("min", "minimum", "least", *STRENGTH.avoid),
 )
-_RATE = replace(RATE, required=False, blank="keep")
+_RATE = replace(RATE, units=RATE.units[:2], required=False, blank="keep")
 
 
 def _optional(role: str, units: tuple[str, ...], *hints: str, named: bool = True) -> NumberField:

@@ -23,7 +23,7 @@ _MOST_OUTLIERS_NAMED = 10
 _MOST_OUTLIERS_IN_JSON = 1000
 _FIT_NAMES = {
     "rank": "Simple rank (IEC A)",
-    "mle": "Max. likelihood (IEC B)",
+    "mle": "Likelihood (IEC B)",
     "regression": "Rank regression",
 }
 

@@ -98,7 +98,11 @@ def _by_status(block: Block, kept: NDArray[np.bool_], meaningful: set[str]) -> l
     says_valid = specimen.VALID in map(plain_words, rows)
     not_counting = _NOT_COUNTING if says_valid else _NOT_COUNTING - meaningful
     return [
-        Skipped(f"the status is {quoted(status)}", lines[rows[status]].tolist())
+        Skipped(
+            f"the status is {quoted(status)}",
+            lines[rows[status]].tolist(),
+            doubtful=plain_words(status) in meaningful,
+        )
         for status in rows
         if plain_words(status) in not_counting
         or (says_valid and plain_words(status) not in _STILL_COUNTING | meaningful)

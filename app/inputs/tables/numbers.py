@@ -23,6 +23,7 @@ _SPACES = str.maketrans("", "", " '’")
 # In these, a fibre's values run into thousands; in the others they never do.
 _SMALL_UNITS = {"MPa", "N/mm**2", "kPa", "Pa", "psi", "mN", "cN", "gf", "counts"}
 _LARGE_UNITS = {"GPa", "GPa/s", "kN", "Mpsi", "mV/V", "V", "%", "degC", "dB"}
+_SURVIVOR = 'is not a number; for a survivor write the number, and yes in a column "survived"'
 
 
 class BadCell(ValueError):
@@ -32,7 +33,7 @@ class BadCell(ValueError):
 
 
 class AmbiguousCell(BadCell):
-    """It is a number either way."""
+    """It is a measurement, though not a plain one, so leaving it out is no remedy."""
 
 
 @dataclass(frozen=True)
@@ -71,6 +72,8 @@ def parse_numbers(
         if number is None:
             if is_missing(cell):
                 continue
+            if cell.startswith((">", "≥")) or cell.endswith("+"):
+                raise AmbiguousCell(row, f"{quoted(cell)} {_SURVIVOR}")
             raise BadCell(row, f"{quoted(cell)} is not a number")
         digits, own_unit = number
         if own_unit:
