@@ -6,7 +6,8 @@ import threading
 from ...drivers.errors import DriverError
 from ...drivers.interfaces import Chamber, Climate
 from ..errors import MachineFault
-from .events import Event, Status
+from . import steps
+from .events import Event, Status, StepStarted
 from .machine import Machine
 
 _POLL_S = 1.0
@@ -24,11 +25,13 @@ class ChamberWatch:
         self._lock = threading.Lock()
         self._closing = threading.Event()
         self._due_s = -math.inf
+        self._after_break = False
         self._thread = threading.Thread(target=self._keep_reading, name="chamber", daemon=True)
         if chamber.info.controls_climate:
             self.read()
         if on_a_wire:
             self._thread.start()
+            machine.listen(self._read_after_a_break)
         else:
             machine.listen(self._on_event)
 
@@ -63,6 +66,13 @@ class ChamberWatch:
         if isinstance(event, Status) and event.time_s >= self._due_s and self.climate is not None:
             self._due_s = event.time_s + _POLL_S
             self.read()
+
+    def _read_after_a_break(self, event: Event) -> None:
+        """A dead chamber takes seconds to show, so a result waits until it has answered."""
+        if isinstance(event, StepStarted):
+            if self._after_break and self._machine.halted is None:
+                self.read()
+            self._after_break = event.phase == steps.AFTER_BREAK
 
     def _keep_reading(self) -> None:
         while not self._closing.wait(_POLL_S):

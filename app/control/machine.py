@@ -7,7 +7,7 @@ from typing import Any, Concatenate, ParamSpec, TypeVar
 
 from ...drivers.interfaces import Climate
 from ...hw_sim.world import World
-from ..errors import Stopped
+from ..errors import MachineFault, Stopped
 from ..rig import RigConfig
 from .events import ClimateRead, Event, Halted, Outcome, Status
 from .host import Host
@@ -46,6 +46,8 @@ class Machine(ABC):
         except Stopped:
             self.raise_if_halted()  # whoever asked for the stop knows its true cause
             raise
+        if isinstance(self.halted, MachineFault):  # such as the chamber's, too late to stop it
+            raise self.halted
         return outcome
 
     def in_loop(
