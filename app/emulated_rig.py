@@ -4,7 +4,7 @@ import math
 from pathlib import Path
 from typing import Any
 
-from ..hw_sim.emulators.server import Server
+from ..hw_sim.emulators.bench import Bench
 from .errors import InputError
 from .inputs.toml_files import read_toml, save_table
 
@@ -14,16 +14,16 @@ _RETURN_MM_S = 40.0
 _LEAST_SLACK_LIMIT_MM = 20.0
 
 
-def rig_table(server: Server) -> dict[str, Any]:
-    setup, settings = server.bench.setup, server.bench.world.settings
+def rig_table(bench: Bench, addresses: dict[str, str]) -> dict[str, Any]:
+    setup, settings = bench.setup, bench.world.settings
     machine, room = settings.machine, settings.chamber
     table: dict[str, Any] = {
         "name": f"Emulated {setup.stage}, {setup.load_cell} and {setup.chamber}",
         "emulated": True,
     }
-    for role, port in server.ports.items():
-        keys = port.wire.device.rig_keys()
-        table[role] = {"driver": getattr(setup, role), "address": port.address, **keys}
+    for role, address in addresses.items():
+        keys = bench.wires[role].device.rig_keys()
+        table[role] = {"driver": getattr(setup, role), "address": address, **keys}
     table.setdefault(
         "chamber",
         {

@@ -124,7 +124,9 @@ class EspecSettings(SlowSerialSettings):
 
 class WatlowSettings(SlowSerialSettings):
     address: str = Field(description="a serial port or pyserial URL; tcp://HOST:502 for Modbus TCP")
-    model: Literal["f4", "f4t"] = Field("f4", description='an F4T set to data map 2 is an "f4"')
+    model: Literal["f4", "f4t"] | None = Field(
+        None, description='left out, it is found; an F4T set to data map 2 is an "f4"'
+    )
     unit: int = Field(1, ge=1, le=247, description="the Modbus address")
     temperature_register: int | None = Field(
         None, ge=0, le=65534, description="if the chamber's maker uses another than loop 1"

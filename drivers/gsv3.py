@@ -5,7 +5,7 @@ from collections import deque
 from .clock import Clock
 from .driver_settings import Gsv3Settings
 from .interfaces import Identity, LoadCellInfo
-from .link import ATTEMPTS, Link, connect_serial
+from .link import Link, connect_serial
 from .streaming_cell import StreamingCell, next_rate
 
 _SYNC, _FRAME_BYTES = 0xA5, 3
@@ -109,8 +109,10 @@ class Gsv3(StreamingCell):
         )
 
     def _start_stream(self, rate_hz: float) -> float:
-        code = _RATE_CODES[round(next_rate(self._rates_hz, rate_hz))]
-        for _ in range(ATTEMPTS):
+        """Not every code is the vendor's own, so after two refusals the next rate is tried."""
+        rate_hz = next_rate(self._rates_hz, rate_hz)
+        for tried_hz in (rate_hz, rate_hz, next_rate(self._rates_hz, 2 * rate_hz)):
+            code = _RATE_CODES[round(tried_hz)]
             self._silence()
             self._link.send(_BIPOLAR)
             if self._rate_code() != code:  # it may well keep its rate in memory that wears

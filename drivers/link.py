@@ -1,5 +1,6 @@
 """A conversation over a transport: bounded waits, and failures in an operator's words."""
 
+import math
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from typing import TypeVar
@@ -19,6 +20,7 @@ ATTEMPTS = 3
 _LONGEST_LOOK_S = 3 * POLL_S
 _SHORTEST_LOOK_S = 1e-5
 _LARGEST_BUFFER_BYTES = 1 << 20
+_BEARABLE_LATENESS_S = 0.3
 _CHECK_CABLE = "Check its cable and its power."
 _CHECK_SET_UP = "Check its cable and power, and the driver, address and baud_rate in the rig file."
 
@@ -29,6 +31,9 @@ class Link:
         self.clock = clock
         self.buffer = bytearray()
         self.closed = False
+        self.late_after_s = math.inf
+        """A servo is tuned to its link, so replies that keep taking longer are a fault."""
+        self._late_s = 0.0
         self._transport = transport
         self._name = name
 
@@ -62,27 +67,28 @@ class Link:
             raise self.garbled()
         return bool(data)
 
-    def looks(self, timeout_s: float) -> Iterator[None]:
-        """Yield for each look at the port, until this process has really waited `timeout_s`.
+    def looks(self, timeout_s: float) -> Iterator[float]:
+        """Before each look at the port, how long this process has really waited, to `timeout_s`.
 
         A stall of the computer counts as one look, so it cannot pass for a silent instrument.
         """
         waited_s, before_s = 0.0, self.clock.now_s()
         while waited_s < timeout_s:
-            yield
+            yield waited_s
             now_s = self.clock.now_s()
             waited_s += min(max(now_s - before_s, _SHORTEST_LOOK_S), _LONGEST_LOOK_S)
             before_s = now_s
-        yield
+        yield waited_s
 
     def wait_for(self, take: Callable[[], T | None], timeout_s: float = REPLY_TIMEOUT_S) -> T:
         """Receive until `take` finds its reply in `buffer`."""
-        for _ in self.looks(timeout_s):
+        for waited_s in self.looks(timeout_s):
             if (reply := take()) is not None:
+                self._note_wait(waited_s)
                 return reply
             self.receive(wait=True)
         if (reply := take()) is None:
-            raise self.no_reply()
+            raise self.garbled() if self.buffer else self.no_reply()
         return reply
 
     def take_line(self) -> str | None:
@@ -125,6 +131,15 @@ class Link:
             self.closed = True
             with suppress(OSError):
                 self._transport.close()
+
+    def _note_wait(self, waited_s: float) -> None:
+        self._late_s = self._late_s + waited_s if waited_s > self.late_after_s else 0.0
+        if self._late_s > _BEARABLE_LATENESS_S:
+            self._late_s = 0.0
+            raise self.error(
+                f"keeps replying late, after {waited_s:.2f} s",
+                "Check its cable and adapter, and close programs that load the computer.",
+            )
 
     def _lost(self, error: OSError) -> DriverError:
         return self.error(f"has no connection: {error.strerror or error}", _CHECK_CABLE)

@@ -31,11 +31,15 @@ _REFUSALS = {1: "unknown function", 2: "no such register", 3: "value out of rang
 logging.getLogger("pymodbus").addHandler(logging.NullHandler())
 
 
+class RefusedError(DriverError):
+    """The controller answered with an exception code."""
+
+
 class Modbus:
     def __init__(self, link: Link, unit: int, over_tcp: bool) -> None:
         self._link = link
         self._unit = unit
-        self._over_tcp = over_tcp
+        self.over_tcp = over_tcp
         self._framer = (FramerSocket if over_tcp else FramerRTU)(DecodePDU(False))
         self._transaction = 0
         self._in_step = True
@@ -61,15 +65,15 @@ class Modbus:
                     raise
         if reply.isError():
             reason = _REFUSALS.get(reply.exception_code, f"exception {reply.exception_code}")
-            raise self._link.error(
-                f"refused register {request.address}: {reason}",
+            raise RefusedError(
+                self._link.error(f"refused register {request.address}: {reason}").cause,
                 "Check model and the registers in the rig file, and its set point limits.",
             )
         return reply
 
     def _exchange(self, request: ModbusPDU) -> ModbusPDU:
         link = self._link
-        if self._over_tcp:
+        if self.over_tcp:
             self._transaction = self._transaction % 0xFFFF + 1
         request.dev_id, request.transaction_id = self._unit, self._transaction
         link.pause(_BETWEEN_REQUESTS_S)
@@ -84,7 +88,7 @@ class Modbus:
         """Tries each place where a frame of ours could begin, so rubbish before it does no harm."""
         buffer = self._link.buffer
         del buffer[:-_LONGEST_FRAME_BYTES]
-        first_byte = self._transaction >> 8 if self._over_tcp else self._unit
+        first_byte = self._transaction >> 8 if self.over_tcp else self._unit
         for start in (index for index, byte in enumerate(buffer) if byte == first_byte):
             try:
                 _, unit, transaction, payload = self._framer.decode(bytes(buffer[start:]))

@@ -7,11 +7,13 @@ from contextlib import contextmanager, suppress
 
 from .errors import DriverError
 from .interfaces import Stage
-from .link import Link
+from .link import ATTEMPTS, Link
 
 _STANDING_STEPS = 20
 _STANDING_S = 0.5
 _LONGEST_TICK_S = 0.1
+_STALE_S, _LATE_S = 0.005, 0.02
+"""Beyond the usual round trip."""
 
 
 class MotorStage(Stage):
@@ -31,6 +33,7 @@ class MotorStage(Stage):
     def enable(self) -> None:
         with self._latching():
             self._speed = self._owed_steps = self._owed_s = 0.0
+            self._link.late_after_s = self.info.round_trip_s + _LATE_S
             self._enable()
             self._enabled = True
 
@@ -47,8 +50,11 @@ class MotorStage(Stage):
 
     def position_mm(self) -> float:
         with self._latching():
-            asked_s = self._link.clock.now_s()
-            self._note_position(self._read_steps(), asked_s)
+            for _ in range(ATTEMPTS):  # a reply that was held up tells where the stage once was
+                asked_s = self._link.clock.now_s()
+                self._note_position(self._read_steps(), asked_s)
+                if self._link.clock.now_s() - asked_s < self.info.round_trip_s + _STALE_S:
+                    break
         return self._sign * self._steps * self.info.step_mm
 
     def stop(self) -> None:

@@ -6,10 +6,11 @@ ever adds, so the least late sample tells the true time; a burst after a stall t
 
 import math
 
-_WINDOW_S = 0.25
+_WINDOW_S = 0.125
 _SLEW = 0.05
 """The most that a period is stretched, to follow an instrument whose clock is slow."""
 _GAP_S = 0.05
+_GAP_AT_A_LEAP_S = 0.008
 _JITTER_S = 0.002
 
 
@@ -26,8 +27,12 @@ class SampleTimes:
         self._least_late_s = math.inf
         self._least_late_before_s = 0.0
 
-    def stamp(self, count: int, arrival_s: float) -> list[float]:
-        """Times for the next `count` samples, the newest of which had come by `arrival_s`."""
+    def stamp(self, count: int, arrival_s: float, leapt: bool = False) -> list[float]:
+        """Times for the next `count` samples, the newest of which had come by `arrival_s`.
+
+        `leapt` says that the first is far from the one before. If they are late as well, samples
+        are missing just there, and the break may be among them.
+        """
         self.missing = 0
         if not count:
             return []
@@ -35,7 +40,11 @@ class SampleTimes:
         if not self._anchored:
             self._anchored = True
             self.last_s = max(self.last_s, latest_s - count * self._period_s)
-        self._steer(latest_s - self.last_s - count * self._period_s, arrival_s)
+        late_s = latest_s - self.last_s - count * self._period_s
+        if leapt and late_s - self._period_s > _GAP_AT_A_LEAP_S:
+            self._skip(late_s - self._period_s)
+            late_s = self._period_s
+        self._steer(late_s, arrival_s)
         stretch_s = min(self._owed_s, _SLEW * count * self._period_s)
         self._owed_s -= stretch_s
         start_s = self.last_s
@@ -57,8 +66,11 @@ class SampleTimes:
         # The newest sample may have waited for one period before it was fetched.
         behind_s = min(least_s, before_s) - self._period_s
         if behind_s > _GAP_S:
-            self.missing = round(behind_s / self._period_s)
-            self.last_s += behind_s
-            self._owed_s = self._least_late_before_s = 0.0
+            self._skip(behind_s)
         else:
             self._owed_s = max(behind_s, 0.0)
+
+    def _skip(self, gap_s: float) -> None:
+        self.missing = round(gap_s / self._period_s)
+        self.last_s += gap_s
+        self._owed_s = self._least_late_before_s = 0.0

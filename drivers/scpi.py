@@ -16,6 +16,9 @@ from .streaming_cell import SLOWEST_HZ, StreamingCell, next_rate
 from .visa import VisaTransport
 
 _NUMBER = re.compile(r"[-+]\d\.\d{1,16}E[-+]\d\d", re.ASCII)
+_OUT_OF_RANGE = re.compile(r"[-+]?9\.91?0*E\+?37")
+_INTERVAL = re.compile(r"\+?\d(\.\d*)?([Ee][-+]?0*\d)?", re.ASCII)
+_NOTHING_READY = ("", "#0")
 _BLOCK_HEADER = re.compile(r"#([1-9])(\d+)", re.ASCII)
 _OVERLOAD_V, _NO_DATA_V = 9.9e37, 9.91e37
 _RANGES_V, _OVER_RANGE = (0.1, 1, 10, 100, 1000), 1.2
@@ -26,11 +29,14 @@ _TIMED_NPLC = {40: 1, 200: 0.2, 1000: 0.02}  # by the highest rate that each ape
 _FREE_RUNNING_NPLC = {50: 1, 250: 0.2, 1000: 0.02}  # by the rate to be expected
 _SET_UP_TIMEOUT_S = 2.0
 _TIMING_S = 0.5
+_MOST_QUEUED_ERRORS = 30
 _LONGEST_TICK_S = 0.1
 
 
 def parse_block(line: str) -> list[float | None]:
     """The volts in a reply to `R?`, with None for each that cannot be trusted."""
+    if line in _NOTHING_READY:
+        return []
     header = _BLOCK_HEADER.match(line)
     if header is None or len(header[2]) != int(header[1]):
         return [None] * (line.count(",") + 1)
@@ -38,8 +44,12 @@ def parse_block(line: str) -> list[float | None]:
     fields = body.split(",") if body else []
     if len(body) != int(header[2]):
         return [None] * max(len(fields), 1)
-    volts = (float(field) if _NUMBER.fullmatch(field) else None for field in fields)
-    return [None if value == _NO_DATA_V else value for value in volts]
+    return [_volts(field) for field in fields]
+
+
+def _volts(field: str) -> float | None:
+    known = _NUMBER.fullmatch(field) or _OUT_OF_RANGE.fullmatch(field)
+    return float(field) if known and float(field) != _NO_DATA_V else None
 
 
 class Scpi(StreamingCell):
@@ -71,17 +81,19 @@ class Scpi(StreamingCell):
         rate_hz = min(max(rate_hz, SLOWEST_HZ), _FASTEST_HZ)
         apertures = _TIMED_NPLC if self._has_timer else _FREE_RUNNING_NPLC
         nplc = apertures[round(next_rate(apertures, rate_hz))]
-        self._send("ABOR", "*CLS", f"CONF:VOLT:DC {self._range_V:g}", f"VOLT:NPLC {nplc:g}")
+        for _ in range(_MOST_QUEUED_ERRORS):  # those of whoever used it before
+            if self._next_error() is None:
+                break
+        self._send("ABOR", f"CONF:VOLT:DC {self._range_V:g}", f"VOLT:NPLC {nplc:g}")
         self._send("VOLT:ZERO:AUTO 0", "TRIG:DEL 0", "TRIG:COUN INF", "SAMP:COUN 1000000")
         if self._has_timer:
             self._send("SAMP:SOUR TIM")
             shortest = self._ask("SAMP:TIM? MIN")
-            if not _NUMBER.fullmatch(shortest):
+            if not _INTERVAL.fullmatch(shortest):
                 raise self._link.garbled()
             period_s = round(max(1 / rate_hz, float(shortest)), 6)
             self._send(f"SAMP:TIM {period_s:g}")
-        error = self._ask("SYST:ERR?")
-        if not error.lstrip("+").startswith("0,"):
+        if (error := self._next_error()) is not None:
             raise self._link.error(f"refused its set-up: {error[:80]}", "Is it a 3446xA?")
         self._send("INIT")
         if self._has_timer:
@@ -89,6 +101,10 @@ class Scpi(StreamingCell):
         if nplc not in self._measured_hz:
             self._measured_hz[nplc] = self._measure_rate()
         return self._measured_hz[nplc]
+
+    def _next_error(self) -> str | None:
+        error = self._ask("SYST:ERR?")
+        return None if error.lstrip("+").startswith("0,") else error
 
     def _measure_rate(self) -> float:
         """Without a timer the rate is the meter's own. The median slope ignores a stall."""

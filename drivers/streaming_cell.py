@@ -1,5 +1,6 @@
 """What streaming load cells share: time stamps, dropping bad samples, and giving up on them."""
 
+import math
 from abc import abstractmethod
 from collections.abc import Iterable
 from contextlib import suppress
@@ -17,6 +18,8 @@ _SETTLING_SAMPLES = 4
 _FIRST_SAMPLES_S = 1.5
 _FORGIVEN_PER_GOOD_SAMPLE = 0.25
 _BEARABLE_SAMPLES, _BEARABLE_S = 8, 0.1
+_STALL_FADES = 0.25
+_LONGEST_NONSENSE_S = 0.2
 
 
 def next_rate(rates_hz: Iterable[float], rate_hz: float) -> float:
@@ -32,14 +35,18 @@ class StreamingCell(LoadCell):
         self._rate_hz = 0.0
         """Zero while there is no stream."""
         self._times = SampleTimes(1.0, 0.0)
-        self._spikes = SpikeFilter(0.0, 0.0)
+        self._spikes = SpikeFilter(0.0, 0.0, 0.0)
         self._backlog: list[Sample] = []
         self._trouble = 0.0
+        self._read_s, self._trusted_s = link.clock.now_s(), math.inf
+        self._heard_nonsense = False
+        self._stall_s = 0.0
+        """The longest recent time for which the stream was not read."""
 
     def start(self, rate_hz: float) -> float:
         self._rate_hz = 0.0
         self._stream_at(self._start_stream(rate_hz))
-        self._spikes = SpikeFilter(self.info.resolution_N, self.info.capacity_N)
+        self._spikes = SpikeFilter(self.info.resolution_N, self.info.capacity_N, self._rate_hz)
         self._trouble = 0.0
         # Watching the first samples come fixes the phase of the instrument's clock.
         seen = 0
@@ -78,11 +85,11 @@ class StreamingCell(LoadCell):
 
     def _stream_at(self, rate_hz: float) -> None:
         self._rate_hz = rate_hz
+        self._read_s, self._trusted_s = self._link.clock.now_s(), math.inf
         self._times = SampleTimes(1 / rate_hz, self.info.delay_s, self._times.last_s)
 
     def _accept(self, forces_N: list[float | None]) -> list[Sample]:
-        times_s = self._times.stamp(len(forces_N), self._link.clock.now_s())
-        self.lost_samples += self._times.missing
+        times_s = self._stamp(forces_N)
         samples: list[Sample] = []
         dropped = self._spikes.dropped
         for time_s, force_N in zip(times_s, forces_N, strict=True):
@@ -92,7 +99,34 @@ class StreamingCell(LoadCell):
                 samples += self._spikes.add((time_s, self._sign * force_N))
                 self._trouble = max(self._trouble - _FORGIVEN_PER_GOOD_SAMPLE, 0.0)
         self.lost_samples += self._spikes.dropped - dropped
+        nonsense = None in forces_N or self._spikes.dropped > dropped or bool(self._link.buffer)
+        self._check_for_sense(trusted=bool(samples), nonsense=nonsense)
         return samples
+
+    def _stamp(self, forces_N: list[float | None]) -> list[float]:
+        """A stream that falls behind and stays so has lost samples, or delays them."""
+        now_s = self._link.clock.now_s()
+        unread_s, self._read_s = now_s - self._read_s, now_s
+        self._stall_s = max(unread_s, self._stall_s - _STALL_FADES * unread_s)
+        first_N = next((force_N for force_N in forces_N if force_N is not None), None)
+        leapt = first_N is not None and self._spikes.is_jump(self._sign * first_N)
+        times_s = self._times.stamp(len(forces_N), now_s, leapt)
+        self.lost_samples += self._times.missing
+        gap_s = self._times.missing / self._rate_hz
+        if gap_s > _BEARABLE_S + self._stall_s:
+            raise self._link.error(
+                f"has {gap_s:.2f} s of its readings missing or late", "Check its cable and adapter."
+            )
+        return times_s
+
+    def _check_for_sense(self, *, trusted: bool, nonsense: bool) -> None:
+        """Else a cell that sends nothing but nonsense would be taken for a silent one."""
+        if trusted:
+            self._trusted_s = self._read_s
+        self._heard_nonsense = not trusted and (nonsense or self._heard_nonsense)
+        patience_s = max(_LONGEST_NONSENSE_S, _BEARABLE_SAMPLES / self._rate_hz) + self._stall_s
+        if self._heard_nonsense and self._read_s - self._trusted_s > patience_s:
+            raise self._link.garbled()
 
     def _count_garbled(self) -> None:
         self._spikes.note_garbled()

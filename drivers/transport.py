@@ -1,6 +1,7 @@
 """Bytes to and from an instrument. A driver is handed one of these, so tests can use a script."""
 
 import hashlib
+import re
 import socket
 import tempfile
 from contextlib import suppress
@@ -17,6 +18,8 @@ POLL_S = 0.01
 _OPEN_TIMEOUT_S = 3.0
 _WRITE_TIMEOUT_S = 0.5
 _SOCKET_SCHEMES = ("socket://", "tcp://")
+_VISA_SOCKET = re.compile(r"TCPIP\d*::([^:]+)::(\d+)::SOCKET", re.IGNORECASE)
+_VISA_SERIAL = re.compile(r"ASRL(.+?)(?:::INSTR)?", re.IGNORECASE)
 
 
 class Transport(Protocol):
@@ -36,7 +39,11 @@ class PortInUseError(OSError):
 
 
 def open_port(address: str, baud_rate: int) -> Transport:
-    """A serial port or a pyserial URL at 8N1, for this program alone."""
+    """A serial port, a pyserial URL or VISA's name for either, at 8N1, for this program alone."""
+    if match := _VISA_SOCKET.fullmatch(address):
+        address = f"socket://{match[1]}:{match[2]}"
+    elif match := _VISA_SERIAL.fullmatch(address):
+        address = f"COM{match[1]}" if match[1].isdigit() else match[1]
     if address.lower().startswith(_SOCKET_SCHEMES):
         return SocketTransport(address)
     return SerialTransport(address, baud_rate)

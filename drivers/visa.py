@@ -5,6 +5,7 @@ control loop only ever looks into a queue.
 """
 
 import queue
+import re
 import socket
 import threading
 from contextlib import suppress
@@ -16,10 +17,12 @@ from .transport import POLL_S, Claim
 
 _TIMEOUT_MS = 2000
 _CLOSE_WAIT_S = 0.3
+_SOCKET_URL = re.compile(r"^(?:socket|tcp)://([^:/]+):(\d+)/?$", re.IGNORECASE)
 
 
 class VisaTransport:
     def __init__(self, address: str, library: str) -> None:
+        address = _SOCKET_URL.sub(r"TCPIP0::\1::\2::SOCKET", address)
         self._claim = Claim(address)
         try:
             self._resource: Any = pyvisa.ResourceManager(library).open_resource(

@@ -7,12 +7,13 @@ settings of the controller. So these are read each time, and a set point is read
 import math
 import struct
 from abc import abstractmethod
+from collections.abc import Container
 
 from .clock import Clock
 from .driver_settings import WatlowSettings
 from .interfaces import Chamber, ChamberInfo, Climate, Identity
 from .link import Link, connect_serial
-from .modbus import Modbus
+from .modbus import Modbus, RefusedError
 
 _TEMPERATURE, _HUMIDITY = 0, 1
 _LOOP_NAMES = ("temperature", "humidity")
@@ -23,10 +24,9 @@ class Watlow(Chamber):
     _VALUES: tuple[int, int]
     _EVENT_ON: int
 
-    def __init__(self, link: Link, settings: WatlowSettings) -> None:
+    def __init__(self, link: Link, modbus: Modbus, settings: WatlowSettings) -> None:
         self._link = link
-        self._over_tcp = settings.address.lower().startswith("tcp://")
-        self._modbus = Modbus(link, settings.unit, self._over_tcp)
+        self._modbus = modbus
         self._start_registers = settings.start_registers
         chosen = (settings.temperature_register, settings.humidity_register)
         self._values = [
@@ -72,7 +72,7 @@ class Watlow(Chamber):
         if self._modbus.read(register, len(words)) != words:
             raise self._link.error(f"did not take its {_LOOP_NAMES[loop]} set point", _CHECK_MODEL)
 
-    def _setting(self, register: int, allowed: range, name: str) -> int:
+    def _setting(self, register: int, allowed: Container[int], name: str) -> int:
         (value,) = self._modbus.read(register)
         if value not in allowed:
             raise self._link.error(f"gives {value} for its {name}", _CHECK_MODEL)
@@ -114,7 +114,20 @@ class F4T(Watlow):
     """Data map 1: 32-bit floats, low word first."""
 
     _VALUES, _SET_POINTS = (2820, 2980), (2782, 2942)
-    _TCP_UNIT, _RTU_UNIT, _CELSIUS, _FAHRENHEIT, _EVENT_ON = 6730, 14080, 15, 30, 63
+    _CELSIUS, _FAHRENHEIT, _EVENT_ON = 15, 30, 63
+    _UNITS = (_CELSIUS, _FAHRENHEIT)
+
+    @classmethod
+    def answers(cls, modbus: Modbus) -> bool:
+        """An F4 has no such register, so it gives 0 or refuses."""
+        try:
+            return modbus.read(cls._unit_register(modbus))[0] in cls._UNITS
+        except RefusedError:
+            return False
+
+    @staticmethod
+    def _unit_register(modbus: Modbus) -> int:
+        return 6730 if modbus.over_tcp else 14080
 
     def _identify(self) -> str:
         self._in_celsius()
@@ -122,9 +135,8 @@ class F4T(Watlow):
         return f"Watlow {letters.strip() or 'F4T'}"
 
     def _in_celsius(self) -> bool:
-        register = self._TCP_UNIT if self._over_tcp else self._RTU_UNIT
-        units = range(self._CELSIUS, self._FAHRENHEIT + 1, self._FAHRENHEIT - self._CELSIUS)
-        return self._setting(register, units, "temperature unit") == self._CELSIUS
+        register = self._unit_register(self._modbus)
+        return self._setting(register, self._UNITS, "temperature unit") == self._CELSIUS
 
     def _value(self, loop: int) -> float:
         (value,) = struct.unpack(
@@ -141,6 +153,13 @@ class F4T(Watlow):
         self._write_checked(loop, self._SET_POINTS[loop], words)
 
 
+def on_link(link: Link, settings: WatlowSettings) -> Watlow:
+    modbus = Modbus(link, settings.unit, settings.address.lower().startswith("tcp://"))
+    is_f4t = settings.model == "f4t" if settings.model else F4T.answers(modbus)
+    return (F4T if is_f4t else F4)(link, modbus, settings)
+
+
 def connect(settings: WatlowSettings, clock: Clock) -> Watlow:
-    model = F4T if settings.model == "f4t" else F4
-    return connect_serial(settings, clock, "chamber", "Watlow", lambda link: model(link, settings))
+    return connect_serial(
+        settings, clock, "chamber", "Watlow", lambda link: on_link(link, settings)
+    )

@@ -71,7 +71,10 @@ class ZaberAxis:
             if not line or (line[0] in "!#" and "@" not in line):
                 continue
             reply = parse_reply(line)
-            if reply is None or (self.needs_checksum and not reply.has_checksum):
+            # A restart may turn checksums off, and must not pass for noise on the line.
+            if reply is None or not (
+                reply.has_checksum or not self.needs_checksum or reply.flag == "WR"
+            ):
                 return line
             if (reply.device, reply.message_id) == (self._device, self._message_id):
                 return reply

@@ -26,7 +26,7 @@ def main() -> None:
         try:
             if name == "serve":
                 server = Server(*arguments)
-                reply = rig_table(server)
+                reply = rig_table(server.bench, server.addresses)
             elif server is not None and name == "close":
                 server.close()
                 server = None

@@ -30,6 +30,8 @@ class Record:
     """When the last injected fault struck."""
     fibers: tuple[dict[str, Any], ...]
     """The true values of each fibre that has been loaded, such as `break_load_N`."""
+    longest_pause_s: float
+    """For which a busy computer kept the emulators from serving their ports."""
 
 
 class Bench:
@@ -40,6 +42,7 @@ class Bench:
     ) -> None:
         self.setup = setup
         self.tell = tell
+        self.longest_pause_s = 0.0
         self.clock = VirtualClock(start_s)
         self.world = World(setup.world_settings(), self.clock)
         devices = setup.devices(self.world)
@@ -95,6 +98,7 @@ class Bench:
             self._moved_s,
             self._struck_s,
             (*self._removed, *mounted),
+            self.longest_pause_s,
         )
 
     def _watch(self, now_s: float) -> None:

@@ -23,6 +23,7 @@ class Server:
                 self.ports[role] = PtyPort(wire) if on_pty else SocketPort(wire, tell)
                 opened.callback(self.ports[role].close)
             self.close = opened.pop_all().close
+        self.addresses = {role: port.address for role, port in self.ports.items()}
 
     def step(self) -> None:
         """Wait for the next byte or event, 10 ms at most, and deal with it."""
@@ -32,6 +33,7 @@ class Server:
         # Unlike poll, select can wait for less than a millisecond.
         readable, _, _ = select.select(list(watched), [], [], max(0.0, due_s - now_s))
         now_s = time.perf_counter()
+        self.bench.longest_pause_s = max(self.bench.longest_pause_s, now_s - due_s)
         self.bench.run_until(now_s)
         for port in {watched[number] for number in readable}:
             port.listen(now_s)

@@ -137,5 +137,6 @@ def test_any_bytes_give_a_value_or_a_driver_error(driver, data):
     stranger = t.Transcript()
     answer_with(stranger, answers)
     with suppress(DriverError):
-        driver(stranger.link, t.settings_of(*name))
+        build = watlow.on_link if name[1] == "watlow" else driver
+        build(stranger.link, t.settings_of(*name))
     assert stranger.clock.now_s() < 15

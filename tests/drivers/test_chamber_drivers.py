@@ -12,7 +12,7 @@ from fiberpull.drivers.driver_settings import ManualSettings
 from fiberpull.drivers.errors import DriverError
 from fiberpull.drivers.interfaces import Climate
 from fiberpull.drivers.manual import ManualChamber
-from fiberpull.drivers.watlow import F4T
+from fiberpull.drivers.watlow import F4, on_link
 
 STANDARD = Climate(23.0, 50.0)
 
@@ -131,13 +131,20 @@ def test_an_inactive_register_is_not_a_dry_chamber(port):
         chamber.read()
 
 
-def test_f4t_over_modbus_tcp(port):
-    port.expect(
-        bytes.fromhex("0001 0000 0006 01 03 1A4A 0001"), bytes.fromhex("00010000 00050103 02000F")
-    )
-    name = bytes.fromhex("0002 0000 0021 01 03 1E") + "F4T1".ljust(15).encode("utf-16-be")
-    port.expect(bytes.fromhex("0002 0000 0006 01 03 0010 000F"), name)
-    chamber = F4T(port.link, settings_of("chamber", "watlow", address="tcp://127.0.0.1:502"))
+@pytest.mark.parametrize("reply", ["01 03 02 0000", "01 83 02"])
+def test_an_f4_is_told_from_an_f4t(port, reply):
+    port.expect(rtu("01 03 3700 0001"), rtu(reply))
+    expect_register(port, 901, 1)
+    assert isinstance(on_link(port.link, settings_of("chamber", "watlow")), F4)
+
+
+def test_an_f4t_is_found_over_modbus_tcp(port):
+    for number in ("0001", "0002"):
+        request, reply = f"{number} 0000 0006 01 03 1A4A 0001", f"{number} 0000 0005 01 03 02 000F"
+        port.expect(bytes.fromhex(request), bytes.fromhex(reply))
+    name = bytes.fromhex("0003 0000 0021 01 03 1E") + "F4T1".ljust(15).encode("utf-16-be")
+    port.expect(bytes.fromhex("0003 0000 0006 01 03 0010 000F"), name)
+    chamber = on_link(port.link, settings_of("chamber", "watlow", address="tcp://127.0.0.1:502"))
     assert chamber.info.identity.model == "Watlow F4T1"
 
 

@@ -133,3 +133,17 @@ def test_scpi_overload_is_finite_and_beyond_capacity(port):
 def test_scpi_set_up_error_is_shown():
     with pytest.raises(DriverError, match="Undefined header"):
         started_scpi(Transcript(), '-113,"Undefined header"')
+
+
+def test_scpi_forms_that_are_not_verified():
+    assert parse_block("") == parse_block("#0") == []
+    assert parse_block("#216-9.9E37,9.91E+37") == [-9.9e37, None]
+
+
+def test_gsv3_takes_the_next_rate_if_it_refuses_one(port):
+    cell = started_gsv3(port)
+    for code in ("05 FD 8F", "05 FD 8F", "04 FD 8F"):
+        port.expect(b"\x23\x14\x8b", bytes.fromhex("3B 06 FC F3"))
+        port.expect(bytes.fromhex(f"8A {code} 8B"), bytes.fromhex("3B 04 FD 8F"))
+    port.expect(b"\x24", b"\xa5\x80\x00" * 5)
+    assert cell.start(250) == 500

@@ -117,7 +117,9 @@ def test_a_late_reply_is_not_taken_for_the_next(port, stage):
     with pytest.raises(DriverError, match="does not reply"):
         stage.position_mm()
     assert 0.25 <= port.clock.now_s() - start_s < 0.3
-    port.expect(TIC_WATCHDOG, b"\xfa\x00").expect(TIC_STATUS, TIC_NORMAL).expect(TIC_POSITION, HERE)
+    port.expect(TIC_WATCHDOG, b"\xfa\x00")
+    for _ in range(2):  # the first answer was held up, and so may be stale
+        port.expect(TIC_STATUS, TIC_NORMAL).expect(TIC_POSITION, HERE)
     assert stage.position_mm() == HERE_MM
 
 

@@ -106,3 +106,19 @@ def test_visa_keeps_a_reply_that_comes_in_halves(server):
         threading.Timer(0.05, meter.sendall, [b"0\n"]).start()
         assert link.wait_for(link.take_line, 5) == "#10"
         link.close()
+
+
+@pytest.mark.realtime
+@pytest.mark.parametrize(
+    ("form", "opener", "argument"),
+    [
+        ("TCPIP0::127.0.0.1::{}::SOCKET", open_port, 9600),
+        ("socket://127.0.0.1:{}", VisaTransport, "@py"),
+    ],
+)
+def test_a_socket_may_be_named_in_either_way(server, form, opener, argument):
+    link = linked(form.format(server.getsockname()[1]), opener, argument)
+    with server.accept()[0] as instrument:
+        link.send(b"ABOR\n")
+        assert instrument.recv(9) == b"ABOR\n"
+        link.close()

@@ -91,6 +91,7 @@ def test_alerts_and_late_replies_pass_by(script, stage):
     with pytest.raises(DriverError, match="does not reply"):
         stage.position_mm()
     script.expect("get pos", "100000", edit=lambda line: f"!01 1 IDLE --\r\n{line}")
+    script.expect("get pos", "100000")  # that one was held up, and so may be stale
     assert stage.position_mm() == HERE_MM
 
 
@@ -98,3 +99,11 @@ def test_a_garbled_digit_is_asked_for_again(script, stage):
     script.expect("get pos", "100000", edit=lambda line: line.replace("100000", "100700"))
     script.expect("get pos", "100000")
     assert stage.position_mm() == HERE_MM
+
+
+def test_a_restart_that_turns_checksums_off_is_named(script, moving):
+    script.expect("get pos", flag="WR", edit=lambda line: line.split(":")[0] + "\r\n").expect(
+        "stop"
+    )
+    with pytest.raises(DriverError, match="restarted"):
+        moving.position_mm()

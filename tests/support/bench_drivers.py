@@ -1,5 +1,10 @@
 """Our drivers on the emulators' wires, with no sockets and on the bench's virtual clock."""
 
+from fiberpull.app import connection, doctor
+from fiberpull.app.control import host
+from fiberpull.app.control.machine import LocalMachine
+from fiberpull.app.emulated_rig import rig_table, save_rig
+from fiberpull.app.rig import RigConfig
 from fiberpull.drivers import espec, gsv3, mark10, scpi, tic, watlow, zaber
 from fiberpull.drivers.link import Link
 from fiberpull.drivers.registry import find_driver
@@ -14,8 +19,7 @@ _CLASSES = {
     "mark10": mark10.Mark10,
     "scpi": scpi.Scpi,
     "espec": espec.Espec,
-    "f4": watlow.F4,
-    "f4t": watlow.F4T,
+    "watlow": watlow.on_link,
 }
 
 
@@ -37,7 +41,21 @@ class VirtualRig:
         table = {"address": address, **wire.device.rig_keys()}
         settings = find_driver(role, name).settings.from_table(table)
         link = Link(_WireEnd(self, wire), self, f"The {role}")
-        return _CLASSES[getattr(settings, "model", name)](link, settings)
+        return _CLASSES[name](link, settings)
+
+    def as_rig_file(self, monkeypatch, path):
+        """From now on the whole application runs on this bench, in this process."""
+        connect = RigConfig.connect
+
+        def on_the_bench(config, role, clock):
+            return self.connect(role) if role in self.bench.wires else connect(config, role, clock)
+
+        monkeypatch.setattr(connection, "RemoteMachine", LocalMachine)
+        monkeypatch.setattr(host, "_clock", lambda speed: self)
+        monkeypatch.setattr(doctor, "WallClock", lambda: self)
+        monkeypatch.setattr(RigConfig, "connect", on_the_bench)
+        save_rig(rig_table(self.bench, dict.fromkeys(self.bench.wires, "bench")), path)
+        return path
 
 
 class _WireEnd:

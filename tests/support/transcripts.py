@@ -175,7 +175,10 @@ def started_scpi(port, error='+0,"No error"'):
     port.expect("*IDN?\n", name).expect("DATA:POIN?\n", "+0\n", times=5)
     cell = scpi.Scpi(port.link, settings_of("load_cell", "scpi"))
     port.expect("*IDN?\n", name)
-    port.expect("ABOR\n*CLS\nCONF:VOLT:DC 10\nVOLT:NPLC 0.2\nVOLT:ZERO:AUTO 0\nTRIG:DEL 0\n")
+    port.expect("SYST:ERR?\n", '-410,"Query INTERRUPTED"\n').expect(
+        "SYST:ERR?\n", '+0,"No error"\n'
+    )
+    port.expect("ABOR\nCONF:VOLT:DC 10\nVOLT:NPLC 0.2\nVOLT:ZERO:AUTO 0\nTRIG:DEL 0\n")
     port.expect("TRIG:COUN INF\nSAMP:COUN 1000000\nSAMP:SOUR TIM\n")
     port.expect("SAMP:TIM? MIN\n", "+4.10000000E-03\n").expect("SAMP:TIM 0.01\n")
     port.expect("SYST:ERR?\n", f"{error}\n").expect("INIT\nR?\n", block(*[-0.45] * 5))
@@ -206,10 +209,10 @@ def expect_register(port, register, *words, after_s=0.001):
 
 def connected_f4(port, **keys):
     expect_register(port, 901, 1)
-    return watlow.F4(port.link, settings_of("chamber", "watlow", **keys))
+    return watlow.on_link(port.link, settings_of("chamber", "watlow", model="f4", **keys))
 
 
 def connected_f4t(port, **keys):
     expect_register(port, 14080, 15)
     expect_register(port, 16, *b"F4T".ljust(15, b"\0"))
-    return watlow.F4T(port.link, settings_of("chamber", "watlow", model="F4T", **keys))
+    return watlow.on_link(port.link, settings_of("chamber", "watlow", model="F4T", **keys))

@@ -89,7 +89,7 @@ def serve(
                 raise InputError(str(error)) from None
             except OSError as error:
                 raise InputError(f"the emulators' ports cannot be opened: {error}") from None
-            save_rig(rig_table(server), rig_out)
+            save_rig(rig_table(server.bench, server.addresses), rig_out)
             _announce(server, rig_out, as_json)
             while not ended:
                 server.step()
@@ -134,8 +134,8 @@ def _simulator_settings(path: Path | None) -> "SimulatorSettings":
 def _announce(server: "Server", rig: Path, as_json: bool) -> None:
     setup = server.bench.setup
     instruments = {
-        role: {"driver": getattr(setup, role), "address": port.address}
-        for role, port in server.ports.items()
+        role: {"driver": getattr(setup, role), "address": address}
+        for role, address in server.addresses.items()
     }
     if as_json:
         print_json({"simulated": True, "rig": str(rig), "seed": setup.seed, **instruments})
