@@ -22,7 +22,7 @@ def apparent_n_figure(pairs: Sequence[Pair], n: float, title: str) -> Figure:
             colour, marker = series_style(index)
             axes.plot(*zip(*points, strict=True), marker, color=colour, label=f"Broke {name}")
     axes.set_xlim(0, len(pairs) + 1)
-    axes.set_ylim(bottom=0)
+    axes.set_ylim(0, 1.1 * max(n, *(pair.apparent_n or 0.0 for pair in pairs)))
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     figure.legend(loc="outside lower center", ncols=3, fontsize=9)
     return figure

@@ -26,7 +26,7 @@ from ...analysis.weibull import (
 
 _MOST_POINTS = 600
 """Along each axis; more would only be drawn on top of each other."""
-_PERCENT_TICKS = (50, 10, 90, 1, 99, 99.9, 30, 70, 5, 2, 20, 0.1, 0.5, 0.2)
+_PERCENT_TICKS = (50, 10, 90, 1, 99, 99.9, 30, 70, 5, 2, 20, 0.1, 0.5, 0.2, 0.01, 0.05, 0.02)
 """Those that matter most come first."""
 
 
@@ -150,7 +150,7 @@ def _starts_a_cell(rising: Floats) -> Mask:
 
 
 def _probability_ticks(bottom: float, top: float) -> list[tuple[float, str]]:
-    percents = (*_PERCENT_TICKS, *(10.0**-power for power in range(2, 8)))
+    percents = (*_PERCENT_TICKS, *(10.0**-power for power in range(3, 8)))
     ticks = [(float(ordinate(percent / 100)), f"{percent:g}") for percent in percents]
     return _spaced([tick for tick in ticks if bottom <= tick[0] <= top], (top - bottom) / 22)
 

@@ -10,6 +10,7 @@ from ..records.run import Run
 from ..records.run_file import is_run_file, read_run
 from .fatigue import FatigueStudy, study_fatigue
 from .fatigue_tables import FatigueTableOptions, read_fatigue_table
+from .strength_tables import says_simulated
 
 _STATIC, _DYNAMIC = "static-fatigue", "dynamic-fatigue"
 
@@ -41,22 +42,24 @@ def study_fatigue_files(
         inert_strength_GPa = inert_strength_GPa or methods[0].analysis.inert_strength_GPa
         drop_weakest = methods[0].analysis.drop_weakest if drop_weakest is None else drop_weakest
     specimens = [specimen for run, part in chosen for specimen in run.specimens_of(part)]
+    readings = [reading for _, _, reading in tables]
+    simulated = {*(run.simulated for run in runs), *map(says_simulated, readings)}
     study = study_fatigue(
         [*specimens, *(specimen for rows, _, _ in tables for specimen in rows)],
         static=static,
         title=", ".join(path.name for path in paths),
         inert_strength_GPa=inert_strength_GPa,
         drop_weakest=drop_weakest or 0,
-        simulated=any(run.simulated for run in runs),
+        simulated=any(simulated),
         notes=[note for run in runs for note in incomplete_notes(run)],
     )
     conditions = {(m.fiber.gauge_length_m, m.environment.climate) for m in methods}
     doubts = []
     if len(conditions) > 1:
         doubts.append("The pooled tests differ in gauge length or climate, which biases n.")
-    if len({run.simulated for run in runs}) > 1:
-        doubts.append("Simulated and real runs are pooled.")
-    return replace(study, readings=[reading for _, _, reading in tables], doubts=doubts)
+    if len(simulated) > 1:
+        doubts.append("Simulated and real tests are pooled.")
+    return replace(study, readings=readings, doubts=doubts)
 
 
 def choose_parts(run: Run, kinds: Sequence[str], numbers: Sequence[int]) -> list[int]:

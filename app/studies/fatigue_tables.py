@@ -16,7 +16,7 @@ from ..inputs.tables.reading import line_error
 from ..records.specimen import VALID, Specimen
 from .fatigue_data import as_stress, stress_per_unit
 from .strength_doubts import REMARK
-from .strength_tables import CENSORED, USUAL_GPA
+from .strength_tables import CENSORED, SIMULATED, USUAL_GPA
 
 RATE = NumberField(
     "rate",
@@ -48,6 +48,7 @@ _LOADING_RATE = replace(
     RATE, units=RATE.units[:2], hints=("loading rate", "rate"), required=False, blank="keep"
 )
 _SURVIVED = replace(CENSORED, role="survived", false_names=(*CENSORED.false_names, "failure"))
+_HELD_FIELDS = (_STRESS, _TIME, _LOADING_RATE, _SURVIVED, REMARK, SIMULATED)
 _OF_A_BREAK = re.compile("strength|break|fracture|failure", re.IGNORECASE)
 
 
@@ -104,7 +105,7 @@ def _is_static(table: Table, path: Path) -> bool:
     if not has_time:
         return False
     if not has_rate:
-        column = table.read(_STRESS, _TIME, _LOADING_RATE, _SURVIVED)[_STRESS]
+        column = table.read(*_HELD_FIELDS)[_STRESS]
         if _OF_A_BREAK.search(column.name) and len(set(column.values)) > len(column.values) / 2:
             raise InputError(
                 f'{path}: "{column.name}" with a time may be a ramp or a hold; '
@@ -120,7 +121,7 @@ def _is_static(table: Table, path: Path) -> bool:
 
 def _pulled_specimens(table: Table, fiber: Fiber) -> tuple[list[Specimen], Reading]:
     pace = RATE if table.has(RATE) or not table.has(_TIME) else replace(_TIME, blank="skip")
-    reading = _mostly_filled(table.read(pace, STRENGTH, _SURVIVED), pace)
+    reading = _mostly_filled(table.read(pace, STRENGTH, _SURVIVED, SIMULATED), pace)
     rates, strengths = (stresses(reading, field, fiber) for field in (pace, STRENGTH))
     if pace is not RATE:
         rates = 1000 * strengths / rates
@@ -159,7 +160,7 @@ def _mostly_filled(reading: Reading, level: NumberField) -> Reading:
 
 
 def _held_specimens(table: Table, options: FatigueTableOptions) -> tuple[list[Specimen], Reading]:
-    reading = _mostly_filled(table.read(_STRESS, _TIME, _LOADING_RATE, _SURVIVED, REMARK), _STRESS)
+    reading = _mostly_filled(table.read(*_HELD_FIELDS), _STRESS)
     levels_GPa, times_s = stresses(reading, _STRESS, options.fiber), _positive(reading, _TIME)
     survived, reading = _survivors(reading, times_s, options.time_limit_s)
     for row in np.flatnonzero(np.isnan(times_s)).tolist():

@@ -28,6 +28,7 @@ def proof_series(
         for index, strength_GPa in enumerate(positions.strengths.tolist()):
             after_GPa = cycle.strength_after_GPa(strength_GPa, n)
             predicted_GPa[index] = after_GPa or min(strength_GPa, cycle.level_GPa)
+        predicted_GPa.sort()  # as the points are; a survivor can be weaker than the level
         label = f"Proof group by theory, n = {n:g}"
         series[-1] = series[-1].with_line(Curve(predicted_GPa, positions.w, label))
     return series

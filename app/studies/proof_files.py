@@ -11,6 +11,7 @@ from ..records.run_file import read_run
 from .fatigue_files import choose_parts, incomplete_notes
 from .proof import PROOF, REFERENCE, ProofStudy, study_proof, study_proof_part
 from .proof_tables import read_proof_table
+from .strength_tables import says_simulated
 
 
 def study_proof_run(
@@ -48,5 +49,6 @@ def study_proof_tables(
         B_GPa2_s=B_GPa2_s,
         service_stress_GPa=service_stress_GPa,
         title=paths[-1].name,
+        simulated=any(says_simulated(reading) for _, reading in tables),
     )
     return replace(study, readings=[reading for _, reading in tables])

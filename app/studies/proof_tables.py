@@ -11,6 +11,7 @@ from ..inputs.tables import NumberField, Reading, TableOptions, TextField, read_
 from ..records.specimen import VALID, Specimen
 from .fatigue_tables import STRENGTH, doubting, noting_diameter, stresses
 from .proof import PROOF, REFERENCE
+from .strength_tables import SIMULATED
 
 _STRENGTH = replace(STRENGTH, blank="keep")
 _BROKE_IN = TextField("phase", ("broke in", "phase", "broken in", "failed in", "break phase"))
@@ -33,7 +34,8 @@ def read_proof_table(
     path: Path, table_options: TableOptions, group: str | None, cycle: ProofCycle, fiber: Fiber
 ) -> tuple[list[Specimen], Reading]:
     """The specimens of one group; with None, of both, as the table's group column names them."""
-    reading = read_table(path, table_options).read(_STRENGTH, _BROKE_IN, _GROUP, _HOLD_TIME, _CYCLE)
+    table = read_table(path, table_options)
+    reading = table.read(_STRENGTH, _BROKE_IN, _GROUP, _HOLD_TIME, _CYCLE, SIMULATED)
     named = [name.strip().lower() for name in reading.get(_GROUP) or ()]
     if not {REFERENCE, PROOF} >= set(named) > set():
         if group is None:

@@ -103,6 +103,12 @@ def read_strength_table(
     return StrengthSource(_groups(reading, name, strengths_GPa), account, details)
 
 
+def says_simulated(reading: Reading) -> bool:
+    """As the export of a simulated run does."""
+    marks = reading.get(SIMULATED)
+    return marks is not None and bool(marks.any())
+
+
 def _in_GPa(reading: Reading, diameter_um: float | None) -> tuple[Floats, str | None]:
     column = reading[STRENGTH]
     _require_positive(reading, column.values, "a strength or a break load")

@@ -19,6 +19,7 @@ from ..errors import InputError
 from ..inputs.tables import Reading, TableOptions
 from ..records.run_file import is_run_file, read_run
 from .findings import Section, shown
+from .strength_tables import says_simulated
 from .unified_inputs import Result, run_results, table_results
 
 if TYPE_CHECKING:
@@ -44,6 +45,7 @@ def study_unified(
         else:
             own, reading = table_results(path, options, fiber)
             readings.append(reading)
+            simulated |= says_simulated(reading)
         results += own
     kinds, *columns = zip(*results, strict=True)
     peaks, ramps, holds, ratios, lengths, survived = map(np.array, columns)

@@ -15,7 +15,7 @@ from ..inputs.tables import NumberField, Reading, TableOptions, TextField, read_
 from ..records.run import Run
 from .fatigue_data import as_stress
 from .fatigue_tables import RATE, STRENGTH, noting_diameter, stresses
-from .strength_tables import CENSORED
+from .strength_tables import CENSORED, SIMULATED
 
 _KIND = TextField("test", ("test", "kind", "type", "mode", "loading"))
 _PEAK = replace(
@@ -75,7 +75,7 @@ def run_results(run: Run) -> list[Result]:
 
 def table_results(path: Path, options: TableOptions, fiber: Fiber) -> tuple[list[Result], Reading]:
     reading = read_table(path, options).read(
-        _PEAK, _RATE, _TIME, _LEAST, _CYCLES, _FREQUENCY, _LENGTH, _KIND, CENSORED
+        _PEAK, _RATE, _TIME, _LEAST, _CYCLES, _FREQUENCY, _LENGTH, _KIND, CENSORED, SIMULATED
     )
 
     def column(field: NumberField, otherwise: float = math.nan) -> Floats:

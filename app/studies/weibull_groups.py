@@ -57,9 +57,10 @@ class GroupsStudy:
     def summary(self) -> Section:
         columns = ("Sample", "Count", "Median", "15 %", "m", "95 % bounds", "S0")
         rows, warnings = [], []
+        alike = all(study.simulated for study in self.studies)  # then the title says it
         for study in self.studies:
             warnings += [f"{study.title}: {warning}" for warning in study.warnings()]
-            shown_fits = [(study.heading, study.result)]
+            shown_fits = [(study.title if alike else study.heading, study.result)]
             if other := study.other_estimates():
                 shown_fits.append((f"  {other[0].lower()}", other[1]))
             for name, result in shown_fits:

@@ -128,7 +128,8 @@ def _spaced_rows(lines: Iterator[str], source: str) -> Iterator[Row]:
         is_short = 0 < len(cells) < len(names) and not any(map(is_number, names))
         if is_short and all(map(parse_unit, cells)):
             places = [_column_below(span, _spans(above, names)) for span in _spans(line, cells)]
-            if None in places or len(set(places)) < len(places):
+            is_aligned = line.startswith(" ") or _WIDE_GAP.search(line.strip())
+            if not is_aligned or None in places or len(set(places)) < len(places):
                 problem = "it is unclear which name each unit is for; write - under the others"
                 raise line_error(source, number, problem)
             units = dict(zip(places, cells, strict=True))
