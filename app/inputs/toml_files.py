@@ -1,6 +1,8 @@
 """Methods, rigs and cases: TOML, however an editor saved it, checked against a model."""
 
 import difflib
+import logging
+import re
 import tomllib
 import typing
 from collections.abc import Sequence
@@ -17,6 +19,9 @@ from .text import decode, is_binary, read_bytes
 S = TypeVar("S", bound=Settings)
 
 _LARGEST_FILE_BYTES = 1_000_000
+_SIGNS_OF_UNITS = str.maketrans("", "", "µμ°±²")
+_SPACES_BY_EQUALS = re.compile(r"^([\w.]+)(?:\xa0=[ \xa0]?| ?=\xa0)", re.MULTILINE)
+"""No-break spaces, as text from a web page has them."""
 _CURLY_QUOTES = str.maketrans("“”„", '"""')
 
 
@@ -47,9 +52,16 @@ def save_table(table: dict[str, Any], path: Path | str) -> None:
 
 def read_toml(path: Path | str) -> dict[str, Any]:
     raw = read_bytes(path, _LARGEST_FILE_BYTES)
-    text = decode(raw).content
+    decoded = decode(raw)
+    text = _SPACES_BY_EQUALS.sub(r"\1 = ", decoded.content)
     if is_binary(raw) or "\0" in text:
         raise InputError(f"{path}: is not a TOML text file")
+    if decoded.guessed and not text.translate(_SIGNS_OF_UNITS).isascii():
+        logging.getLogger(__name__).warning(
+            "Warning: %s is not clean UTF-8, and was read as %s. Check the names in it.",
+            path,
+            decoded.encoding,
+        )
     try:
         return tomllib.loads(text)
     except (tomllib.TOMLDecodeError, RecursionError) as error:

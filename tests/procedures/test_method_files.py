@@ -93,3 +93,12 @@ def test_a_wrong_rig_is_refused(text, words, tmp_path):
     (tmp_path / "r.toml").write_text(text, encoding="utf-8")
     with pytest.raises(InputError, match=f"r.toml: .*{words}"):
         load_rig(tmp_path / "r.toml")
+
+
+def test_a_guessed_code_page_is_warned_of_where_a_name_depends_on_it(tmp_path, caplog):
+    (tmp_path / "m.toml").write_bytes('fiber.diameter\xa0=\xa0"80 µm"'.encode("cp1252"))
+    assert load_method(tmp_path / "m.toml").fiber.diameter_um == 80
+    assert not caplog.text
+    (tmp_path / "m.toml").write_bytes(TEXT.encode("cp1252"))
+    load_method(tmp_path / "m.toml")
+    assert "was read as cp1252" in caplog.text
