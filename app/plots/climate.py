@@ -38,7 +38,7 @@ def climate_figure(readings: Sequence[ClimateEntry], periods: Sequence[Testing])
             label = None if index else "The method's band, while specimens were tested"
             ends = (period.start_s / size_s, period.end_s / size_s)
             axes.fill_between(
-                ends, middle - band, middle + band, color=COLOURS[2], alpha=0.16, lw=0, label=label
+                ends, middle - band, middle + band, color=COLOURS[2], alpha=0.2, lw=1.5, label=label
             )
     figure.align_ylabels()
     figure.legend(

@@ -16,7 +16,7 @@ from .fonts import legible, plot_families
 # Okabe and Ito's palette; each colour has its own marker, so nothing is told by colour alone.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#555555")
 MARKERS = ("o", "s", "^", "D", "v", "P", "X")
-_TITLE_CELLS = 80
+_TITLE_CELLS = 72
 
 
 class AnyScriptFigure(Figure):

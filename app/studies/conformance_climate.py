@@ -64,11 +64,15 @@ def _within(
 
 def conditioning(evidence: Evidence) -> Finding:
     environment = evidence.method.environment
-    if environment.done_elsewhere or (evidence.imported and environment.ageing):
+    if evidence.imported:
+        return Finding(NOT_SHOWN, "it was not recorded")
+    if environment.done_elsewhere:
         stated_s = environment.conditioning_time_s
         if environment.ageing and stated_s < CONDITIONING_AFTER_AGEING_S:
             return Finding(NOT_MET, f"{shown_duration(stated_s)}, as declared", stated_s / 3600)
         return Finding(NOT_SHOWN, "declared as done elsewhere")
+    if not environment.ageing and evidence.has_dwells:
+        return Finding(NOT_SHOWN, "timed chamber steps may have aged the fibre; see the log")
     if not environment.ageing:
         return Finding(NOT_APPLICABLE, "the method has no ageing")
     if not evidence.valid:

@@ -60,6 +60,11 @@ class Evidence:
             return self.method.kind == "tensile"
         return bool(self.valid) and all(s.nominal_hold_GPa is None for s in self.valid)
 
+    @property
+    def has_dwells(self) -> bool:
+        """Timed chamber steps of a sequence or a script, which may have served as ageing."""
+        return any(len(name.split()) > 2 for name in self.run.waited_s)
+
     @cached_property
     def calibrations(self) -> list[tuple[Calibrations | None, list[Specimen]]]:
         """The valid specimens, by the calibrations that were in force for them."""

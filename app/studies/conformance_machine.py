@@ -81,7 +81,9 @@ def _set_speed_mm_s(evidence: Evidence, specimen: Specimen) -> float:
 
 def preload(evidence: Evidence) -> Finding:
     """A method that asks for one at more than 0.03 %/min is refused, so only its level is open."""
-    if evidence.imported or not evidence.method.loading.preload:
+    if evidence.imported:
+        return Finding(NOT_SHOWN, "it was not recorded")
+    if not evidence.method.loading.preload:
         return Finding(NOT_APPLICABLE, "the method has no preload")
     shares = sorted(
         100 * step.level_N / evidence.load_N(specimen)
@@ -102,7 +104,7 @@ def force_calibration(evidence: Evidence) -> Finding:
 
 
 def _calibration(used: Calibrations | None, specimens: list[Specimen]) -> Finding:
-    if used and used.problem and (used.force or not used.simulated):
+    if used and used.problem:
         return Finding(NOT_MET, used.problem)
     if used is None or used.force is None:
         return _NO_CALIBRATION

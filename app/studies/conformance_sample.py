@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from ..records.specimen import EXCLUDED, GRIP_BREAK
+from ..records.specimen import EXCLUDED, GRIP_BREAK, Specimen
 from .conformance_evidence import (
     MET,
     NO_VALID_SPECIMEN,
@@ -20,6 +20,7 @@ _SHORT_GAUGE_M = 0.5
 _LONG_GAUGES_M = (10.0, 20.0)
 _FEWEST_SHORT, _FEWEST_LONG = 15, 100
 _LEAST_MEDIAN_GPA = 3.1
+_FEWEST_SAMPLES_FOR_SLIP = 60
 
 
 def identity(evidence: Evidence) -> Finding:
@@ -39,6 +40,8 @@ def sample_size(evidence: Evidence) -> Finding:
 
 
 def gauge_length(evidence: Evidence) -> Finding:
+    if not evidence.is_tensile:
+        return TENSILE_ONLY
     length_m = round(evidence.fiber.gauge_length_m, 6)
     usual = length_m == _SHORT_GAUGE_M or _LONG_GAUGES_M[0] <= length_m <= _LONG_GAUGES_M[1]
     if usual and evidence.imported:
@@ -86,7 +89,15 @@ def slip(evidence: Evidence) -> Finding:
         return Finding(NOT_MET, f"counted, though it slipped: {named(counted)}", len(counted))
     if not evidence.valid:
         return NO_VALID_SPECIMEN
+    if sparse := [s for s in evidence.valid if _has_too_few_samples(s)]:
+        return Finding(NOT_SHOWN, f"too few samples to tell: {named(sparse)}")
     return Finding(MET, f"left out: {named(slipped)}" if slipped else "no trace shows slip", 0)
+
+
+def _has_too_few_samples(specimen: Specimen) -> bool:
+    if specimen.nominal_hold_GPa or not specimen.time_to_break_s or not specimen.sample_rate_hz:
+        return False
+    return specimen.time_to_break_s * specimen.sample_rate_hz < _FEWEST_SAMPLES_FOR_SLIP
 
 
 def outlier_rule(evidence: Evidence) -> Finding:

@@ -1,11 +1,13 @@
 """What was tested, how, on what, and in what air."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import Any
 
 from ....analysis.fiber import SILICA_MODULUS_GPA
 from ....drivers.interfaces import Identity
 from ....drivers.units import Amount
+from ...control.steps import FINAL_RAMP, HOLD, LOAD, PRELOAD, UNLOAD
 from ...procedures.builtin import STATIC_TIME_LIMIT_S
 from ...procedures.environment import shown_climate
 from ...procedures.forecast import shown_duration
@@ -15,10 +17,21 @@ from ...studies.conformance_climate import climates
 from ...studies.conformance_evidence import Evidence, span
 from ...studies.findings import Section, shown
 from ..run import Run
+from ..specimen import Specimen
 
 NOT_RECORDED = "not recorded"
 _USUAL_RATES_PERCENT_MIN = ((2.5, 5.0), (15.0, 25.0))
 _CAPSTANS = {"translating": "translating (method A)", "rotating": "rotating (method B)"}
+_MOST_STEPS = 20
+_STEP_WORDS = {
+    "do": "{}",
+    "to": "to {}",
+    "rate": "at {}",
+    "temperature": "at {}",
+    "humidity": "at {} RH",
+    "time": "for {}",
+    "text": '"{}"',
+}
 
 Facts = Iterator[tuple[str, str]]
 
@@ -66,9 +79,23 @@ def _step_text(step: SequenceStep) -> str:
         return f"{step.times} × ({steps_text(step.steps)})"
     if step.method:
         return step.file or step.method.name
-    words = {"to": "to ", "rate": "at ", "time": "for "}
     given = step.to_table(defaults=False)
-    return " ".join(f"{words.get(key, '')}{text}" for key, text in given.items())
+    return " ".join(words.format(given[key]) for key, words in _STEP_WORDS.items() if key in given)
+
+
+def _recorded_steps(evidence: Evidence, specimen: Specimen) -> str:
+    """A script's steps are known from its traces alone."""
+    steps, texts = evidence.run.trace(specimen.number).steps, []
+    for step, following in pairwise(steps):
+        if step.phase == HOLD:
+            texts.append(f"hold for {shown_duration(following.time_s - step.time_s)}")
+        elif step.phase in (PRELOAD, LOAD, UNLOAD, FINAL_RAMP):
+            level = f" to {step.level_N:.4g} N" if step.level_N else ""
+            rate_MPa_s = 1000 * evidence.fiber.stress_GPa(abs(step.rate_N_s or 0.0))
+            rate = f"{rate_MPa_s:.4g} MPa/s" if rate_MPa_s else f"{step.speed_mm_s or 0:.4g} mm/s"
+            texts.append(f"{step.phase}{level} at {rate}")
+    more = f"; and {len(texts) - _MOST_STEPS} more" if len(texts) > _MOST_STEPS else ""
+    return "; ".join(texts[:_MOST_STEPS]) + more
 
 
 def _instruments(connection: dict[str, Any]) -> Facts:
@@ -100,7 +127,9 @@ def _loading(evidence: Evidence) -> Facts:
     method, loading = evidence.method, evidence.method.loading
     rates = loading.rates if method.kind == "dynamic-fatigue" else (loading.rate,)
     if evidence.run.source == "script":
-        yield "Loading", "by a script; each specimen's steps are in its trace"
+        yield "Loading", "by a script, which may treat each specimen differently"
+        for specimen in list({s.series: s for s in reversed(evidence.valid)}.values())[::-1]:
+            yield f"Steps of specimen {specimen.number}", _recorded_steps(evidence, specimen)
     elif not evidence.imported:
         rates = tuple(dict.fromkeys(_ramp_rates(method))) or rates
         yield "Loading rate", "; ".join(_rate_text(rate) for rate in rates)
@@ -142,7 +171,8 @@ def _air(evidence: Evidence) -> Facts:
         ("Temperature", "°C", "temperature_C", wanted.temperature_band_C),
         ("Relative humidity", "%", "humidity_percent", wanted.humidity_band_percent),
     ):
-        text = span((getattr(one, name) for one in seen), ".1f", unit) if seen else NOT_RECORDED
+        unknown = NOT_RECORDED if evidence.valid else "no valid specimen"
+        text = span((getattr(one, name) for one in seen), ".1f", unit) if seen else unknown
         if not evidence.imported and not sets_its_own_climate(evidence):
             text += f" (set: {getattr(wanted, name):g} ± {band:g} {unit})"
         yield label, text
@@ -163,9 +193,11 @@ def _air(evidence: Evidence) -> Facts:
             f"{counted('conditioning', wanted.conditioning_time_s)} in the test air",
         )
     elif not wanted.done_elsewhere:
-        waited = any(name.startswith("conditioning") for name in waited_s)
         none = NOT_RECORDED if evidence.imported else "none"
-        yield "Conditioning", "only as the chamber steps in the log show" if waited else none
+        yield (
+            "Conditioning",
+            "only as the chamber steps in the log show" if evidence.has_dwells else none,
+        )
     if wanted.done_elsewhere:
         yield "Conditioning declared", wanted.done_elsewhere
 

@@ -9,16 +9,19 @@ from matplotlib.figure import Figure
 from ...calibrating.embedded import calibration_sections, calibrations_of, uncertainty_section
 from ...calibrating.figure import error_figure
 from ...plots.climate import Testing, climate_figure
-from ...plots.figure import figure_svg
+from ...plots.figure import COLOURS, figure_svg
 from ...plots.traces import traces_figure
+from ...plots.weibull import weibull_figure
 from ...studies.conformance import STANDARD, Conformance
 from ...studies.conformance_evidence import Evidence
 from ...studies.findings import Section
 from ...studies.part import PartStudy
 from ...studies.run import SIMULATED_NOTICE, RunStudy
 from ...studies.specimen_table import remarks
+from ...studies.weibull import marked, study_strengths
 from ..run import Run
 from ..run_writer import timestamp
+from ..specimen import Specimen
 from ..verify import Verification
 from .conditions import apparatus_section, conditions_section, sets_its_own_climate, steps_text
 from .document import Chapter, Document, Judged, Plot
@@ -83,13 +86,37 @@ def _results(part: PartStudy) -> Iterator[Section | Judged | Plot]:
     if part.verdict.checks:
         yield Judged(part.verdict.section())
     if part.study is None:
-        yield part.result_sections()[0]
+        yield from list(_series_results(part)) or part.result_sections()[:1]
         return
     main, *details = part.study.sections()
     yield main
     for name, figure in part.study.figures().items():
         yield _plot(part.run, _CAPTIONS.get(name, ""), figure)
     yield from details
+
+
+def _series_results(part: PartStudy) -> Iterator[Section | Plot]:
+    """A script's series are not pooled, but each has statistics of its own."""
+    groups: dict[str, list[Specimen]] = {}
+    for specimen in part.specimens:
+        if specimen.valid and specimen.strength_GPa:
+            groups.setdefault(specimen.series or "no series", []).append(specimen)
+    has_survivors = any(specimen.valid and specimen.censored for specimen in part.specimens)
+    if part.run.source != "script" or has_survivors or not 1 < len(groups) <= len(COLOURS):
+        return
+    studies = [
+        study_strengths(
+            [specimen.strength_GPa or 0.0 for specimen in own],
+            title=name,
+            labels=[f"specimen {specimen.number}" for specimen in own],
+            drop_outliers=part.method.analysis.outliers == "drop",
+        )
+        for name, own in groups.items()
+    ]
+    yield from (study.sections()[0] for study in studies)
+    series = [study.series(study.title) for study in studies]
+    figure = weibull_figure(series, marked(part.title, part.run.simulated))
+    yield _plot(part.run, "Weibull plot of each series.", figure)
 
 
 def _specimens(part: PartStudy) -> Iterator[Section | Plot]:
@@ -122,11 +149,13 @@ def _climate(run: Run, evidences: list[Evidence]) -> Iterator[Plot]:
 
 
 def _calibration(run: Run) -> Iterator[Section | Plot]:
-    yield from calibration_sections(run)
+    overview, *details = calibration_sections(run)
+    yield from (overview, uncertainty_section(run), *details)
     records = {used.force.name: used.force for used in calibrations_of(run) if used.force}
     for record in records.values():
-        yield _plot(run, "The load cell's error at each weight.", error_figure(record))
-    yield uncertainty_section(run)
+        figure = error_figure(record)
+        figure.set_figheight(2.8)
+        yield _plot(run, "The load cell's error at each weight.", figure)
 
 
 def _log(run: Run) -> Section:

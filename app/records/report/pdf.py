@@ -1,5 +1,6 @@
 """The report as PDF/A, set by Typst. Text reaches the template as data, never as markup."""
 
+import contextlib
 import json
 from collections.abc import Callable
 from importlib.resources import files
@@ -11,20 +12,22 @@ from ..plain_text import spelled_out
 from .document import Document
 
 _MOST_NAMED = 5
+_MOST_ATTEMPTS = 8
 
 
 def pdf_report(document: Document) -> tuple[bytes, list[str]]:
     """With any warnings. PDF/A forbids empty boxes, so Typst refuses rather than prints one."""
-    attempts: tuple[Callable[[str], bool], ...] = (
-        lambda character: font_of(character) is not None,
-        lambda character: font_of(character) in OWN_FONTS,  # a system font may forbid embedding
-    )
-    for drawable in attempts:
+    refused = set[str]()
+    for _ in range(_MOST_ATTEMPTS):
         try:
-            return _set(document, drawable)
-        except typst.TypstError:
-            continue
-    # Such as an accent on a letter of another script: no one font has both.
+            return _set(document, lambda c: c not in refused and font_of(c) is not None)
+        except typst.TypstError as error:
+            named = {character for character in error.message if not character.isascii()}
+            if named <= refused:
+                break
+            refused.update(named)
+    with contextlib.suppress(typst.TypstError):  # a system font may forbid embedding
+        return _set(document, lambda c: c not in refused and font_of(c) in OWN_FONTS)
     return _set(document, lambda character: font_of(character) == TEXT_FONT)
 
 

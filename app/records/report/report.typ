@@ -61,7 +61,7 @@
 
 // A very long word may break anywhere. Scripts that join or have their own breaks are left be.
 #let wrapped(words) = {
-  show regex("[\u{21}-\u{52f}]{28,}"): it => it.text.clusters().join(h(0pt))
+  show regex("[\u{21}-\u{52f}]{28,}"): it => it.text.clusters().join(h(0.001pt))
   words
 }
 
@@ -80,19 +80,23 @@
     (..plain.slice(0, -1), table.cell(fill: ground, text(colour, weight: 650, row.cells.last())))
   }
   let inset = if part.wide { 3pt } else { 4.5pt }
-  // Every table fills the line: each column gets what it needs, and a share of what is left.
+  // Each column gets what it needs, and a share of what is left of the line.
   let needs = part.columns.map(column => {
     let texts = (heavy(column.name), heavy(column.longest))
     calc.min(calc.max(..texts.map(words => measure(words).width)) + 2 * inset + 1pt, 46mm)
   })
-  let spare = calc.max(0pt, line-width - needs.sum()) / needs.len()
+  let spare = calc.min(14mm, (line-width - needs.sum()) / needs.len())
   let widths = if has-prose {
     part.columns.zip(needs).map(((column, need)) => if column.prose { 1fr } else { need })
   } else if spare > 0pt { needs.map(need => need + spare) } else { needs.len() }
   table(
     columns: widths,
     align: part.columns.map(column => if column.numeric { right } else { left }),
-    inset: (x: inset, y: 3.6pt),
+    inset: (x, _) => {
+      let turns = x > 0 and part.columns.at(x - 1).numeric and not part.columns.at(x).numeric
+      let gap = if turns and not has-prose { calc.clamp(spare.pt(), 0, 12) * 1pt } else { 0pt }
+      (left: inset + gap, right: inset, y: 3.6pt)
+    },
     stroke: (_, y) => (bottom: if y == 0 { 0.6pt + ink } else { rule }),
     table.header(..part.columns.map(column => table.cell(
       fill: tones.at("").at(1),
@@ -116,11 +120,13 @@
   }
 }
 
-// A section stays on one page if it takes less than about half of one.
-#let kept-together(part) = context {
+// A short section stays on one page, and a result stays with its plot.
+#let kept-together(part, with-next) = context {
   let body = section(part)
-  let fits = part.short and measure(body, width: line-width).height < 135mm
-  block(above: if part.title != "" { 1.5em } else { 0.9em }, breakable: not fits, body)
+  let most = if part.rows.any(row => row.tone != "") { 150mm } else { 85mm }
+  let fits = part.short and measure(body, width: line-width).height < most
+  let above = if part.title != "" { 1.5em } else { 0.9em }
+  block(above: above, breakable: not fits, sticky: fits and with-next, body)
 }
 
 #text(9pt, grey, tracking: 0.6pt, upper(report.subtitle))
@@ -137,20 +143,27 @@
 )
 #section(report.front)
 
-#for chapter in report.chapters {
+#let set-chapter(chapter) = {
   heading(chapter.title)
-  for part in chapter.blocks {
+  for (part, next) in chapter.blocks.zip(chapter.blocks.slice(1) + ((:),)) {
     if "svg" in part {
       let plot = image(bytes(part.svg), format: "svg", width: 84%, alt: part.caption)
       block(above: 1.4em, width: 100%, figure(plot, caption: part.caption))
-    } else { kept-together(part) }
+    } else { kept-together(part, "svg" in next and part.facts.len() > 0) }
   }
 }
 
-#block(above: 17mm, breakable: false, grid(
-  columns: report.signatures.map(_ => 1fr),
-  column-gutter: 14mm,
-  inset: (top: 4pt),
-  stroke: (top: 0.5pt + grey),
-  ..report.signatures.map(role => text(8pt, grey)[#role: name, date and signature]),
-))
+#report.chapters.slice(0, -1).map(set-chapter).join()
+
+// The signatures never stand on a page of their own.
+#block(above: 2.2em, breakable: false, {
+  set-chapter(report.chapters.last())
+  v(15mm)
+  grid(
+    columns: report.signatures.map(_ => 1fr),
+    column-gutter: 14mm,
+    inset: (top: 4pt),
+    stroke: (top: 0.5pt + grey),
+    ..report.signatures.map(role => text(8pt, grey)[#role: name, date and signature]),
+  )
+})

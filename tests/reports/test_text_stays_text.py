@@ -1,0 +1,77 @@
+import csv
+import io
+
+import openpyxl
+import pytest
+
+from fiberpull.app.plots import fonts
+from fiberpull.app.plots.figure import figure_svg, new_figure
+from fiberpull.app.records.report.document import Chapter, Document
+from fiberpull.app.records.report.pdf import pdf_report
+from fiberpull.app.records.run_writer import RunWriter
+from fiberpull.app.studies.findings import Section
+
+SCRIPTS = ["光纤試験", "광섬유", "Волокно", "ألياف", "סיב", "रमन तंतु", "ใยแก้ว"]
+MARKUP = ["=1+1", "<b>x</b>", "$x$", "[red]", "#panic()", "{{7*7}}", "*a*", "&amp;"]
+TEXT = " ".join([*MARKUP, *SCRIPTS, "\x1b[31m\x00\u202e"])
+SHOWN = " ".join([*MARKUP, *SCRIPTS, "[U+001B][31m[U+0000][U+202E]"])
+
+
+@pytest.fixture(autouse=True)
+def _no_system_fonts(monkeypatch):
+    """As on a bare server."""
+    monkeypatch.setattr(fonts, "_system_characters", dict)
+    fonts.font_of.cache_clear()
+    yield
+    fonts.font_of.cache_clear()
+
+
+@pytest.fixture
+def run(lab):
+    path = lab.run(specimens=3, sample=TEXT, notes=TEXT, operator_name=TEXT)
+    with RunWriter(path, TEXT) as writer:
+        writer.exclude(2, TEXT)
+    return path
+
+
+@pytest.mark.filterwarnings("error:Glyph")
+def test_in_reports_and_the_terminal(run, cli, read_pdf, read_html):
+    result = cli("report", run, "--to", "r.pdf")
+    assert "\x1b" not in result.stdout and " ".join(MARKUP) in result.stdout
+    assert "no font" not in result.stdout
+    text = " ".join(read_pdf("r.pdf"))
+    assert " ".join(MARKUP) in text and "[U+001B]" in text
+    assert [word for word in SCRIPTS if word[0] not in text] == []
+
+    cli("report", run, "--to", "r.html")
+    page = read_html("r.html")
+    assert page.text.count(SHOWN) >= 6 and "b" not in page.tags
+    assert page.source.count("@font-face") == 4
+
+
+def test_in_csv_files_and_workbooks(run, cli):
+    assert cli("export", run, "--to", "out", "--xlsx").status == 0
+    with open("out/specimens.csv", encoding="utf-8", newline="") as file:
+        assert file.read(1) == "\ufeff"  # by which Excel knows UTF-8
+        row = list(csv.DictReader(file))[1]
+    assert row["sample"] == row["reason"] == "'" + SHOWN
+    book = openpyxl.load_workbook("out/run.xlsx")
+    cells = [cell for sheet in book for row in sheet.iter_rows() for cell in row]
+    assert not [cell for cell in cells if cell.data_type in ("f", "e")]
+    assert sum(cell.value == SHOWN for cell in cells) >= 8
+
+
+@pytest.mark.filterwarnings("error:Glyph")
+@pytest.mark.parametrize("title", [" ".join(SCRIPTS), r"$\frac$ and \$x\$", "বাংলা \x07"])
+def test_in_plots(title):
+    figure, _ = new_figure(title, "x", "y")
+    figure.savefig(io.BytesIO(), format="raw", dpi=20)
+    assert "LastResort" not in figure_svg(figure)
+
+
+@pytest.mark.parametrize(("text", "code"), [("বাংলা", "[U+09AC]"), ("光 🌑", "[U+1F311]")])
+def test_a_pdf_gives_the_number_of_a_character_that_it_cannot_draw(text, code):
+    chapters = [Chapter("Log", [Section(text)])]
+    content, warnings = pdf_report(Document(text, "", [], "", [], Section(""), ["A"], chapters))
+    assert content.startswith(b"%PDF") and b"pdfaid" in content
+    assert code in warnings[0] and "U+5149" not in warnings[0]
