@@ -58,7 +58,11 @@ def judge_force(
         tare, gain = _line(force_N, reading, fitted)
         error = np.where(loaded, 100 * (gain * (reading - tare) / force_N - 1), 0.0)
         uncorrected = 100 * ((reading - tare)[loaded] / force_N[loaded] - 1)
-    if not np.ptp(reading[loaded]) or not np.isfinite([gain, *error, *uncorrected]).all():
+    if (
+        not np.ptp(reading[loaded])
+        or not np.isfinite([gain, *error, *uncorrected]).all()
+        or not gain
+    ):
         raise CalibrationError("the readings do not follow the weights, so no line fits them")
 
     worst = int(np.argmax(np.abs(error)))

@@ -11,7 +11,7 @@ def error_figure(record: ForceRecord) -> Figure:
     result = record.result
     simulated = " (simulated)" if record.instrument and record.instrument.simulated else ""
     title = f"Force calibration of {record.dated}: {verdict(record)}{simulated}"
-    figure, axes = new_figure(title, "force (N)", "error after correction (%)")
+    figure, axes = new_figure(title, "force (N)", "corrected error (%)")
     for index, (name, rising) in enumerate((("up", True), ("down", False))):
         points = [p for p in result.points if p.mass_kg and p.rising == rising]
         if points:
@@ -22,5 +22,5 @@ def error_figure(record: ForceRecord) -> Figure:
     axes.axhline(limit, color="#555555", linestyle="--", label=f"limit, ±{limit:g} %")
     axes.axhline(-limit, color="#555555", linestyle="--")
     axes.set_xlim(left=0)
-    axes.legend()
+    figure.legend(loc="outside right center")
     return figure

@@ -56,6 +56,8 @@ def calibrate_compliance(
     """A pull on a link that does not stretch. `options` are the keys of `ComplianceOptions`."""
     given, guide = checked(ComplianceOptions, options), guide_for(rig.config, guide)
     used, most_N = rig.use_calibrations(), _USABLE_FORCE * rig.machine.info.limits.force_N
+    if rig.config.emulated:
+        raise InputError("the emulators have no link to pull; their rig file has the compliance")
     if used.problem and not used.simulated:
         raise InputError(f"calibrate the force first: {used.problem}")
     top_N = given.force_N or min(_USUAL_FORCE_N, most_N)

@@ -56,7 +56,7 @@ class ForceOptions(Settings):
         elif earlier is not None:
             gravity = earlier.gravity_m_s2, earlier.gravity_from, earlier.gravity_tolerance_percent
         else:
-            origin = "standard, so ±0.3 %; give the local gravity or the latitude"
+            origin = "standard, ±0.3 %: neither gravity nor latitude was given"
             gravity = STANDARD_GRAVITY_M_S2, origin, _UNKNOWN_PLACE_PERCENT
         return Weights(
             gravity_m_s2=gravity[0],

@@ -20,18 +20,21 @@ from .options import ForceOptions, checked
 from .study import CalibrationStudy
 
 _READING_UNITS = ("N", "counts", "mV/V", "V", "")
+_LIGHTEST, _HEAVIEST = 1e-9, 1e9
 _DOWN = ("down", "descending", "decreasing", "falling", "unloading")
 _UP = ("up", "ascending", "increasing", "rising", "loading")
 _MASS = NumberField(
     "mass",
     ("kg", "N", ""),
     hints=("mass", "masse", "masa", "massa", "weight", "gewicht", "applied", "reference", "load"),
+    blank="refuse",
 )
 _READING = NumberField(
     "reading",
     _READING_UNITS,
     hints=("reading", "indicated", "indication", "anzeige", "output", "signal", "measured", *_UP),
     avoid=(*_DOWN, "error", "residual"),
+    blank="refuse",  # the verdict is on every weight, so none may drop out unasked
 )
 _READING_DOWN = NumberField(
     "reading down", _READING_UNITS, hints=_DOWN, named=True, required=False, blank="keep"
@@ -61,8 +64,9 @@ def calibrate_force_from_table(
         raise InputError(f"the date of the readings must be today or before, not {dated}")
     table = read_table(path, table_options).read(_MASS, _READING, _READING_DOWN, _RISING)
     weights, mass, unit = given.weights(), table[_MASS], table[_READING].unit
-    if len(negative := np.flatnonzero(mass.values < 0)):
-        raise table.error(int(negative[0]), "a mass cannot be below zero")
+    for row, value in enumerate(mass.values):
+        if value and not _LIGHTEST <= value <= _HEAVIEST:
+            raise table.error(row, f"a mass of {value:g} is not possible")
     masses_kg = mass.values / (weight_N(1.0, weights.gravity_m_s2) if mass.unit == "N" else 1.0)
     if rig is not None:
         _check_fit_for_use(table)

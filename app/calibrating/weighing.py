@@ -29,6 +29,11 @@ _SPELL = Wait(1.0, sample_hz=200.0)
 _FEWEST_SAMPLES = 4
 _PATIENCE_SPELLS = 60
 _ATTEMPTS = 3
+_ADVICE = (
+    "Check that the right weight hangs still and free, and the load cell's capacity, sensitivity "
+    "and direction (reverse) in the rig file."
+)
+_NO_HANDS = "Nobody can hang a weight on `sim serve`; use a table, or the simulator."
 
 
 def calibrate_force(
@@ -62,9 +67,7 @@ def check_force(rig: Connection, *, guide: Guide | None = None, **options: Any) 
     with _weighing(rig, guide, calibration.result.weights.gravity_m_s2, [mass_kg]) as scale:
         zero_N, reading_N = scale.read_each([0.0, mass_kg])
     result = judge_check(calibration, mass_kg, zero_N, reading_N)
-    study = keep(CheckRecord(**heading(given, calibration.instrument), result=result), rig)
-    guide_for(rig.config, guide).tell("Take the weight and its string off.")
-    return study
+    return keep(CheckRecord(**heading(given, calibration.instrument), result=result), rig)
 
 
 class _Scale:
@@ -72,6 +75,7 @@ class _Scale:
         self, rig: Connection, guide: Guide, record: Sampler, N_per_kg: float, lightest_kg: float
     ) -> None:
         self._machine, self._guide, self._record = rig.machine, guide, record
+        self._advice = _NO_HANDS if rig.config.emulated else _ADVICE
         self._N_per_kg, self._lightest_N = N_per_kg, N_per_kg * lightest_kg
 
     def read_each(self, masses_kg: list[float]) -> list[float]:
@@ -82,6 +86,7 @@ class _Scale:
             request = f"{step}: {_request(before_kg, mass_kg)}."
             readings_N.append(self._read(request, mass_kg, readings_N[0] if readings_N else None))
             self._guide.tell(f"{mass_kg:g} kg reads {readings_N[-1]:.4f} N.")
+        self._guide.tell(f"Take the {'weight and its ' if masses_kg[-1] else ''}string off.")
         return readings_N
 
     def _read(self, request: str, mass_kg: float, zero_N: float | None) -> float:
@@ -96,12 +101,8 @@ class _Scale:
             elif zero_N is None or self._is_plausible(reading_N - zero_N, force_N):
                 return reading_N
             else:
-                doubt = f"The cell reads {reading_N - zero_N:.2f} N, not about {force_N:.2f} N."
-        raise MachineFault(
-            doubt,
-            "Check that the right weight hangs still and free, and the load cell's capacity, "
-            "sensitivity and direction (reverse) in the rig file.",
-        )
+                doubt = f"The cell reads {reading_N - zero_N:z.2f} N, not about {force_N:.2f} N."
+        raise MachineFault(doubt, self._advice)
 
     def _is_plausible(self, reading_N: float, force_N: float) -> bool:
         if not force_N:

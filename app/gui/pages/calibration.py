@@ -49,7 +49,7 @@ _KINDS = {
     "Force": _Kind(
         options.ForceOptions,
         calibrate_force,
-        "Three or more weights that span the break loads, hung up and down: 1; 2; 5; 8.",
+        "Three or more weights that span the break loads, as 1; 2; 5; 8.",
     ),
     "Daily check": _Kind(
         options.CheckOptions, check_force, "One weight against the force calibration."
@@ -81,7 +81,6 @@ class CalibrationPage(QWidget):
 
     def _build(self, desk: Desk) -> None:
         self.tabs, self._sheets = QTabBar(), QStackedWidget()
-        self.tabs.setProperty("role", "switch")
         self.tabs.setDrawBase(False)
         self.forms: dict[str, Form] = {}
         for title, kind in _KINDS.items():
@@ -105,7 +104,7 @@ class CalibrationPage(QWidget):
         self.records.setMinimumContentsLength(_LEAST_NAME_LENGTH)
         self.prompt = CalibrationPrompt(desk)
         chooser = row(label("Record", "heading"), self.records, grow=self.records)
-        left = splitter({inputs: 5, card(column(self.state)): 2}, vertical=True)
+        left = splitter({inputs: 3, card(column(self.state)): 1}, vertical=True)
         panes = splitter({left: 3, holder(column(chooser, self.result, grow=self.result)): 5})
         desk.preferences.bind_sizes("calibration", panes)
         self.setLayout(column(panes, self.prompt, grow=panes))
