@@ -120,6 +120,16 @@ class ControlLoop:
             self._enter(steps.PAUSE)
         return self._outcome()
 
+    def forces_during(self, step: Wait) -> list[float]:
+        """With no specimen begun, so that a stall of the computer does no harm."""
+        forces_N: list[float] = []
+        self._sensing.tap = forces_N
+        try:
+            self.run([step])
+        finally:
+            self._sensing.tap = None
+        return forces_N
+
     def idle(self) -> None:
         """One tick between programs: stand, and go on watching."""
         if self.halted is not None:
