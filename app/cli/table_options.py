@@ -1,21 +1,9 @@
-"""The options of every command that reads a table. Messages name them, so offer them all.
+"""The options of every command that reads a table. Messages name them, so all are offered."""
 
-def command(
-    unit: UnitOption = None,
-    column: ColumnOption = None,
-    decimal: DecimalOption = None,
-    separator: SeparatorOption = None,
-    encoding: EncodingOption = None,
-    sheet: SheetOption = None,
-    block: BlockOption = None,
-    skip_lines: SkipLinesOption = None,
-) -> None:
-    from ...inputs.tables import TableOptions
-
-    options = TableOptions(unit, column, decimal, separator, encoding, sheet, block, skip_lines)
-"""
-
-from typing import Annotated
+import functools
+import inspect
+from collections.abc import Callable
+from typing import Annotated, Any
 
 import typer
 
@@ -61,3 +49,34 @@ SkipLinesOption = Annotated[
     str | None,
     typer.Option("--skip-lines", metavar="LINES", help="Lines to leave out, such as 7,31-33."),
 ]
+
+_OPTIONS = {
+    "unit": UnitOption,
+    "column": ColumnOption,
+    "decimal": DecimalOption,
+    "separator": SeparatorOption,
+    "encoding": EncodingOption,
+    "sheet": SheetOption,
+    "block": BlockOption,
+    "skip_lines": SkipLinesOption,
+}
+
+
+def with_table_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Offers these options, and hands them to the command as its parameter `table_options`."""
+
+    @functools.wraps(command)
+    def run(**arguments: Any) -> None:
+        from ..inputs.tables import TableOptions
+
+        options = TableOptions(**{name: arguments.pop(name) for name in _OPTIONS})
+        command(**arguments, table_options=options)
+
+    parameters = dict(inspect.signature(command).parameters)
+    del parameters["table_options"]
+    for name, option in _OPTIONS.items():
+        kind = inspect.Parameter.KEYWORD_ONLY
+        parameters[name] = inspect.Parameter(name, kind, default=None, annotation=option)
+    run.__dict__["__signature__"] = inspect.Signature(list(parameters.values()))
+    run.__annotations__ = {name: parameter.annotation for name, parameter in parameters.items()}
+    return run

@@ -1,26 +1,20 @@
 """`fiberpull ageing`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from ..output import JsonOption, PlotOption, print_study
 from ..quantity_options import amount_option
-from ..table_options import (
-    BlockOption,
-    ColumnOption,
-    DecimalOption,
-    EncodingOption,
-    SeparatorOption,
-    SheetOption,
-    SkipLinesOption,
-    UnitOption,
-)
+from ..table_options import with_table_options
+
+if TYPE_CHECKING:
+    from ...inputs.tables import TableOptions
 
 
 def register(app: typer.Typer) -> None:
-    app.command()(ageing)
+    app.command()(with_table_options(ageing))
 
 
 def ageing(
@@ -40,18 +34,11 @@ def ageing(
     life: Annotated[str, typer.Option(metavar="TIME", help="In service, for the FIT.")] = "25 year",
     plot: PlotOption = None,
     as_json: JsonOption = False,
-    unit: UnitOption = None,
-    column: ColumnOption = None,
-    decimal: DecimalOption = None,
-    separator: SeparatorOption = None,
-    encoding: EncodingOption = None,
-    sheet: SheetOption = None,
-    block: BlockOption = None,
-    skip_lines: SkipLinesOption = None,
+    *,
+    table_options: "TableOptions",
 ) -> None:
     """Drift rates, acceleration factors and FIT from accelerated ageing."""
     from ....analysis.ageing import KJ_MOL_PER_EV
-    from ...inputs.tables import TableOptions
     from ...studies.ageing import Field, study_ageing
     from ..climate_options import air_option
 
@@ -64,5 +51,4 @@ def ageing(
         amount_option("--life", life, "h").value,
         limit,
     )
-    options = TableOptions(unit, column, decimal, separator, encoding, sheet, block, skip_lines)
-    print_study(study_ageing(file, options, field, activation_kJ_mol), as_json, plot)
+    print_study(study_ageing(file, table_options, field, activation_kJ_mol), as_json, plot)

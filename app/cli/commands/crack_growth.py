@@ -1,27 +1,21 @@
 """`fiberpull crack-growth`."""
 
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
 from ...errors import InputError
 from ..output import JsonOption, PlotOption, print_study
 from ..quantity_options import amount_option
-from ..table_options import (
-    BlockOption,
-    ColumnOption,
-    DecimalOption,
-    EncodingOption,
-    SeparatorOption,
-    SheetOption,
-    SkipLinesOption,
-    UnitOption,
-)
+from ..table_options import with_table_options
+
+if TYPE_CHECKING:
+    from ...inputs.tables import TableOptions
 
 
 def register(app: typer.Typer) -> None:
-    app.command("crack-growth")(crack_growth)
+    app.command("crack-growth")(with_table_options(crack_growth))
 
 
 def crack_growth(
@@ -45,18 +39,11 @@ def crack_growth(
     ] = None,
     plot: PlotOption = None,
     as_json: JsonOption = False,
-    unit: UnitOption = None,
-    column: ColumnOption = None,
-    decimal: DecimalOption = None,
-    separator: SeparatorOption = None,
-    encoding: EncodingOption = None,
-    sheet: SheetOption = None,
-    block: BlockOption = None,
-    skip_lines: SkipLinesOption = None,
+    *,
+    table_options: "TableOptions",
 ) -> None:
     """Fit the laws of crack growth to crack depths measured over time."""
     from ....analysis.fiber import Fiber
-    from ...inputs.tables import TableOptions
     from ...inputs.toml_files import save_table
     from ...studies.crack_growth import study_crack_growth
     from ..climate_options import air_option
@@ -65,7 +52,7 @@ def crack_growth(
         raise InputError(f"{out}: exists already, and would be lost; give --out a new name")
     study = study_crack_growth(
         file,
-        TableOptions(unit, column, decimal, separator, encoding, sheet, block, skip_lines),
+        table_options,
         Fiber(amount_option("--diameter", diameter, "um").value),
         air_option("--temperature and --humidity", temperature, humidity),
         law,

@@ -1,26 +1,20 @@
 """`fiberpull fatigue`: n from runs or tables."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from ..output import JsonOption, PlotOption, print_study
 from ..quantity_options import amount_option, value_option
-from ..table_options import (
-    BlockOption,
-    ColumnOption,
-    DecimalOption,
-    EncodingOption,
-    SeparatorOption,
-    SheetOption,
-    SkipLinesOption,
-    UnitOption,
-)
+from ..table_options import with_table_options
+
+if TYPE_CHECKING:
+    from ...inputs.tables import TableOptions
 
 
 def register(app: typer.Typer) -> None:
-    app.command()(fatigue)
+    app.command()(with_table_options(fatigue))
 
 
 def fatigue(
@@ -60,24 +54,17 @@ def fatigue(
     ] = None,
     plot: PlotOption = None,
     as_json: JsonOption = False,
-    unit: UnitOption = None,
-    column: ColumnOption = None,
-    decimal: DecimalOption = None,
-    separator: SeparatorOption = None,
-    encoding: EncodingOption = None,
-    sheet: SheetOption = None,
-    block: BlockOption = None,
-    skip_lines: SkipLinesOption = None,
+    *,
+    table_options: "TableOptions",
 ) -> None:
     """Estimate n, the stress corrosion parameter, from dynamic or static fatigue."""
     from ....analysis.fiber import Fiber
-    from ...inputs.tables import TableOptions
     from ...studies.fatigue_files import study_fatigue_files
     from ...studies.fatigue_tables import FatigueTableOptions
 
     study = study_fatigue_files(
         files,
-        TableOptions(unit, column, decimal, separator, encoding, sheet, block, skip_lines),
+        table_options,
         FatigueTableOptions(
             Fiber(amount_option("--diameter", diameter, "um").value),
             static,

@@ -1,27 +1,21 @@
 """`fiberpull import`: other machines' traces into a run."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from .. import status
 from ..output import JsonOption, PlotOption, print_study
 from ..quantity_options import amount_option
-from ..table_options import (
-    BlockOption,
-    ColumnOption,
-    DecimalOption,
-    EncodingOption,
-    SeparatorOption,
-    SheetOption,
-    SkipLinesOption,
-    UnitOption,
-)
+from ..table_options import with_table_options
+
+if TYPE_CHECKING:
+    from ...inputs.tables import TableOptions
 
 
 def register(app: typer.Typer) -> None:
-    app.command("import")(import_command)
+    app.command("import")(with_table_options(import_command))
 
 
 def import_command(
@@ -52,17 +46,10 @@ def import_command(
     notes: Annotated[str, typer.Option(help="For the report.")] = "",
     plot: PlotOption = None,
     as_json: JsonOption = False,
-    unit: UnitOption = None,
-    column: ColumnOption = None,
-    decimal: DecimalOption = None,
-    separator: SeparatorOption = None,
-    encoding: EncodingOption = None,
-    sheet: SheetOption = None,
-    block: BlockOption = None,
-    skip_lines: SkipLinesOption = None,
+    *,
+    table_options: "TableOptions",
 ) -> None:
     """Make a run from other machines' traces of time and force."""
-    from ...inputs.tables import TableOptions
     from ...inputs.toml_files import check_table
     from ...procedures.method import Method
     from ...procedures.method_file import load_method
@@ -86,7 +73,7 @@ def import_command(
             ImportOptions(
                 check_table(Method, table, "the options"), operator, notes, ends_at_break
             ),
-            TableOptions(unit, column, decimal, separator, encoding, sheet, block, skip_lines),
+            table_options,
         )
     )
     print_study(study, as_json, plot)

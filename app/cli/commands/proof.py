@@ -1,27 +1,21 @@
 """`fiberpull proof`: a proof group and its reference group against theory."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from ...errors import InputError
 from ..output import JsonOption, PlotOption, print_study
 from ..quantity_options import amount_option, value_option
-from ..table_options import (
-    BlockOption,
-    ColumnOption,
-    DecimalOption,
-    EncodingOption,
-    SeparatorOption,
-    SheetOption,
-    SkipLinesOption,
-    UnitOption,
-)
+from ..table_options import with_table_options
+
+if TYPE_CHECKING:
+    from ...inputs.tables import TableOptions
 
 
 def register(app: typer.Typer) -> None:
-    app.command()(proof)
+    app.command()(with_table_options(proof))
 
 
 def proof(
@@ -73,19 +67,12 @@ def proof(
     ] = None,
     plot: PlotOption = None,
     as_json: JsonOption = False,
-    unit: UnitOption = None,
-    column: ColumnOption = None,
-    decimal: DecimalOption = None,
-    separator: SeparatorOption = None,
-    encoding: EncodingOption = None,
-    sheet: SheetOption = None,
-    block: BlockOption = None,
-    skip_lines: SkipLinesOption = None,
+    *,
+    table_options: "TableOptions",
 ) -> None:
     """Compare a proof-tested group and its reference group with theory, rank by rank."""
     from ....analysis.fiber import Fiber
     from ....analysis.proof import ProofCycle
-    from ...inputs.tables import TableOptions
     from ...records.run_file import is_run_file
     from ...studies.fatigue_data import as_stress
     from ...studies.proof_files import study_proof_run, study_proof_tables
@@ -119,6 +106,5 @@ def proof(
         as_stress(amount_option("--unload-rate", unload_rate or rate, "MPa/s", "N/s"), fiber),
         cycles or 1,
     )
-    options = TableOptions(unit, column, decimal, separator, encoding, sheet, block, skip_lines)
-    study = study_proof_tables(files, options, fiber, cycle, n, B_GPa2_s, service_GPa)
+    study = study_proof_tables(files, table_options, fiber, cycle, n, B_GPa2_s, service_GPa)
     print_study(study, as_json, plot)

@@ -1,26 +1,20 @@
 """`fiberpull unified`."""
 
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
 from ..output import JsonOption, PlotOption, print_study
 from ..quantity_options import amount_option
-from ..table_options import (
-    BlockOption,
-    ColumnOption,
-    DecimalOption,
-    EncodingOption,
-    SeparatorOption,
-    SheetOption,
-    SkipLinesOption,
-    UnitOption,
-)
+from ..table_options import with_table_options
+
+if TYPE_CHECKING:
+    from ...inputs.tables import TableOptions
 
 
 def register(app: typer.Typer) -> None:
-    app.command()(unified)
+    app.command()(with_table_options(unified))
 
 
 def unified(
@@ -45,23 +39,15 @@ def unified(
     ] = "125 um",
     plot: PlotOption = None,
     as_json: JsonOption = False,
-    unit: UnitOption = None,
-    column: ColumnOption = None,
-    decimal: DecimalOption = None,
-    separator: SeparatorOption = None,
-    encoding: EncodingOption = None,
-    sheet: SheetOption = None,
-    block: BlockOption = None,
-    skip_lines: SkipLinesOption = None,
+    *,
+    table_options: "TableOptions",
 ) -> None:
     """Tests of any kind and length on one Weibull plot, and Hirata's initiation model."""
     from ....analysis.fiber import Fiber
-    from ...inputs.tables import TableOptions
     from ...studies.unified import study_unified
 
     fiber = Fiber(
         amount_option("--diameter", diameter, "um").value,
         amount_option("--gauge-length", gauge_length, "m").value,
     )
-    options = TableOptions(unit, column, decimal, separator, encoding, sheet, block, skip_lines)
-    print_study(study_unified(files, options, fiber, n, wave), as_json, plot)
+    print_study(study_unified(files, table_options, fiber, n, wave), as_json, plot)

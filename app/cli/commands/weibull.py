@@ -8,23 +8,15 @@ import typer
 from ...errors import InputError
 from ..output import JsonOption, PlotOption, print_study
 from ..quantity_options import amount_option
-from ..table_options import (
-    BlockOption,
-    ColumnOption,
-    DecimalOption,
-    EncodingOption,
-    SeparatorOption,
-    SheetOption,
-    SkipLinesOption,
-    UnitOption,
-)
+from ..table_options import with_table_options
 
 if TYPE_CHECKING:
+    from ...inputs.tables import TableOptions
     from ...studies.weibull_files import Layout
 
 
 def register(app: typer.Typer) -> None:
-    app.command()(weibull)
+    app.command()(with_table_options(weibull))
 
 
 def _option(name: str, help_text: str, metavar: str | None = None) -> Any:
@@ -78,17 +70,10 @@ def weibull(
     trend: Annotated[bool, _option("--trend", "Chart the median and m over the samples.")] = False,
     plot: PlotOption = None,
     as_json: JsonOption = False,
-    unit: UnitOption = None,
-    column: ColumnOption = None,
-    decimal: DecimalOption = None,
-    separator: SeparatorOption = None,
-    encoding: EncodingOption = None,
-    sheet: SheetOption = None,
-    block: BlockOption = None,
-    skip_lines: SkipLinesOption = None,
+    *,
+    table_options: "TableOptions",
 ) -> None:
     """Weibull statistics of strength, from runs or tables."""
-    from ...inputs.tables import TableOptions
     from ...studies.weibull import PERCENTS
     from ...studies.weibull_files import WeibullRequest, study_files
 
@@ -105,8 +90,7 @@ def weibull(
         three_parameter=three_parameter,
         two_populations=two_populations,
     )
-    options = TableOptions(unit, column, decimal, separator, encoding, sheet, block, skip_lines)
-    print_study(study_files(files, request, options), as_json, plot)
+    print_study(study_files(files, request, table_options), as_json, plot)
 
 
 def _layout(flags: "dict[Layout, bool]") -> "Layout":
