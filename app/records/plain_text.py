@@ -1,10 +1,11 @@
 """A user's text, with nothing in it that a page or a spreadsheet would hide or obey."""
 
 import unicodedata
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 LAYOUT_CHARACTERS = "\n\N{ZWNJ}\N{ZWJ}\N{LRM}\N{RLM}\N{ZWSP}"
 """They have no shape of their own, but ordinary writing needs them."""
+_MOST_NAMED = 5
 
 
 def spelled_out(text: str, drawable: Callable[[str], bool] = lambda _: True) -> str:
@@ -14,9 +15,19 @@ def spelled_out(text: str, drawable: Callable[[str], bool] = lambda _: True) -> 
     return "".join(
         character
         if character in LAYOUT_CHARACTERS or (_is_visible(character) and drawable(character))
-        else f"[U+{ord(character):04X}]"
+        else _code(character)
         for character in text.replace("\r\n", "\n").replace("\t", " ")
     )
+
+
+def codes_text(characters: Iterable[str]) -> str:
+    """The first few, by their codes."""
+    codes = [_code(character) for character in sorted(characters)]
+    return ", ".join(codes[:_MOST_NAMED]) + " and others" * (len(codes) > _MOST_NAMED)
+
+
+def _code(character: str) -> str:
+    return f"[U+{ord(character):04X}]"
 
 
 def _is_visible(character: str) -> bool:

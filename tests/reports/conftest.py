@@ -8,6 +8,8 @@ import pytest
 import tomli_w
 from simulated import connect, new_path, rig_table
 
+from fiberpull.app.records.report import contents
+
 QUICK_MACHINE = {"sample_rate": "100 Hz", "slack": "0.2 mm"}
 
 
@@ -57,6 +59,13 @@ def small_run(lab, tmp_path_factory):
     if not kept.exists():
         shutil.move(lab.run(specimens=4), kept)
     return Path(shutil.copy(kept, "small.fiberpull"))
+
+
+@pytest.fixture
+def _blank_plots(monkeypatch):
+    """The figures are built but not drawn, which takes most of a report's time."""
+    svg = '<svg xmlns="http://www.w3.org/2000/svg" width="7" height="4"/>'
+    monkeypatch.setattr(contents, "figure_svg", lambda _: svg)
 
 
 class Page(HTMLParser):

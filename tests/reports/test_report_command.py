@@ -5,7 +5,8 @@ from pathlib import Path
 import pytest
 from simulated import new_path
 
-from fiberpull.app import MachineFault, load_method, open_run
+from fiberpull.app import MachineFault, connection, load_method, open_run
+from fiberpull.app.calibrating.in_force import Calibrations
 from fiberpull.app.records.report import write_report
 from fiberpull.app.records.run_writer import RunWriter
 
@@ -104,7 +105,9 @@ KINDS = {
 
 
 @pytest.mark.parametrize("kind", KINDS)
-def test_every_kind_of_run_has_a_report(kind, lab, read_pdf):
+def test_every_kind_of_run_has_a_report(kind, lab, read_pdf, request):
+    if kind != "script":  # its report has each of the report's own plots
+        request.getfixturevalue("_blank_plots")
     make, wanted = KINDS[kind]
     with ThreadPoolExecutor() as worker:  # as in the window
         worker.submit(write_report, open_run(make(lab)).run, Path("r.pdf")).result()
@@ -113,6 +116,7 @@ def test_every_kind_of_run_has_a_report(kind, lab, read_pdf):
     assert [words for words in wanted if words not in " ".join(pages)] == []
 
 
+@pytest.mark.usefixtures("_blank_plots")
 def test_an_import_is_not_called_simulated_and_claims_no_conditions(small_run, cli, read_html):
     cli("export", small_run, "--to", "csv")
     cli("import", "csv/trace-001.csv", "--out", "imported")
@@ -135,3 +139,15 @@ def test_a_report_replaces_an_earlier_report_and_nothing_else(small_run, cli):
     for name in ("new/r.pdf", "new/r.html") * 2:
         assert cli("report", run, "--to", name).status == 0
     assert sorted(path.name for path in Path("new").iterdir()) == ["r.html", "r.pdf"]
+
+
+@pytest.mark.usefixtures("_blank_plots")
+def test_an_override_is_a_deviation_with_its_reason(lab, cli, read_html, monkeypatch):
+    missing = Calibrations(simulated=False, problem="there is no force calibration")
+    monkeypatch.setattr(connection, "calibrations_for", lambda *_: missing)  # as on a real rig
+    with lab.connect() as rig:
+        options = {"operator_name": "Operator 2", "override_calibration": "The weights are away."}
+        rig.run(lab.method(specimens=1), "overridden", seed=1, **options)
+    rows = cli("report", "overridden", "--to", "r.html", "--json").json["conformance"]
+    assert {row["key"]: row["status"] for row in rows}["calibration"] == "not met"
+    assert "Calibration overridden by Operator 2: The weights are away." in read_html("r.html").text

@@ -7,6 +7,7 @@ import pytest
 from fiberpull.app.plots import fonts
 from fiberpull.app.plots.figure import figure_svg, new_figure
 from fiberpull.app.records.report.document import Chapter, Document
+from fiberpull.app.records.report.html import html_report
 from fiberpull.app.records.report.pdf import pdf_report
 from fiberpull.app.records.run_writer import RunWriter
 from fiberpull.app.studies.findings import Section
@@ -34,7 +35,7 @@ def run(lab):
     return path
 
 
-@pytest.mark.filterwarnings("error:Glyph")
+@pytest.mark.usefixtures("_blank_plots")
 def test_in_reports_and_the_terminal(run, cli, read_pdf, read_html):
     result = cli("report", run, "--to", "r.pdf")
     assert "\x1b" not in result.stdout and " ".join(MARKUP) in result.stdout
@@ -70,8 +71,15 @@ def test_in_plots(title):
 
 
 @pytest.mark.parametrize(("text", "code"), [("বাংলা", "[U+09AC]"), ("光 🌑", "[U+1F311]")])
-def test_a_pdf_gives_the_number_of_a_character_that_it_cannot_draw(text, code):
+def test_a_character_with_no_font_is_given_by_its_number(text, code):
     chapters = [Chapter("Log", [Section(text)])]
-    content, warnings = pdf_report(Document(text, "", [], "", [], Section(""), ["A"], chapters))
+    document = Document(text, "", [], "", [], Section(""), ["A"], chapters)
+    content, warnings = pdf_report(document)
     assert content.startswith(b"%PDF") and b"pdfaid" in content
     assert code in warnings[0] and "U+5149" not in warnings[0]
+
+
+def test_html_says_which_characters_it_has_no_font_for():
+    content, warnings = html_report(Document("বাংলা", "", [], "", [], Section("")))
+    assert "[U+09AC]" in warnings[0]
+    assert "বাংলা" in content.decode() and warnings[0] in content.decode()

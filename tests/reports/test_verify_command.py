@@ -103,6 +103,7 @@ def test_an_exclusion_after_a_report_is_no_alteration_but_is_told(small_run, cli
     assert "Operator 2: exclude specimen 2: It was nicked." in result.stdout
 
 
+@pytest.mark.usefixtures("_blank_plots")
 def test_the_report_of_an_altered_file_says_so_on_every_page(small_run, cli, read_pdf):
     with edited(small_run) as database:
         number = raise_a_strength(database)

@@ -2,29 +2,37 @@
 
 import base64
 import io
-import unicodedata
 from collections.abc import Iterator
 from importlib.resources import files
 
 import jinja2
 
 from ...plots.fonts import OWN_FONTS, Font, font_of
-from ..plain_text import spelled_out
+from ..plain_text import LAYOUT_CHARACTERS, codes_text, spelled_out
 from .document import Document
 
+_NOT_HELD = (
+    "This file holds no font for some of its characters, which show as empty boxes on a computer "
+    "that has none either: {}."
+)
 _FIRST_RARE_LETTER = "\N{ARMENIAN CAPITAL LETTER AYB}"
 """Every browser has Latin, Greek and Cyrillic, which come before it."""
 
 
 def html_report(document: Document) -> tuple[bytes, list[str]]:
-    """With its warnings, as for a PDF; a browser has no need of any."""
+    """With any warnings."""
     characters = set[str]()
 
     def clean(text: str) -> str:
+        text = spelled_out(text)
         characters.update(text)
-        return spelled_out(text)
+        return text
 
     table, folder = document.to_table(clean), files(__package__)
+    characters.difference_update(LAYOUT_CHARACTERS)
+    foreign = [character for character in characters if font_of(character) not in OWN_FONTS]
+    warnings = [_NOT_HELD.format(codes_text(foreign))] if foreign else []
+    table["front"]["notes"] += warnings
     environment = jinja2.Environment(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
@@ -32,12 +40,12 @@ def html_report(document: Document) -> tuple[bytes, list[str]]:
     page = environment.from_string(folder.joinpath("report.html").read_text("utf-8")).render(
         table, style=folder.joinpath("report.css").read_text("utf-8"), fonts=[*_fonts(characters)]
     )
-    return page.encode(), []
+    return page.encode(), warnings
 
 
 def _fonts(characters: set[str]) -> Iterator[str]:
     """In base64. Only our own fonts, whose licences allow it, are passed on."""
-    rare = [c for c in characters if c >= _FIRST_RARE_LETTER and unicodedata.category(c)[0] != "C"]
+    rare = [c for c in characters if c >= _FIRST_RARE_LETTER]
     scripts = {font_of(character) for character in rare if character.isalpha()}
     for font in OWN_FONTS:
         if font in scripts:

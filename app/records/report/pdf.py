@@ -8,10 +8,13 @@ from importlib.resources import files
 import typst
 
 from ...plots.fonts import OWN_FONTS, TEXT_FONT, font_of, fonts_for
-from ..plain_text import spelled_out
+from ..plain_text import codes_text, spelled_out
 from .document import Document
 
-_MOST_NAMED = 5
+_MISSING = (
+    "Characters that no font on this computer could draw are given by their Unicode number: {}. "
+    "The HTML report has the characters themselves."
+)
 _MOST_ATTEMPTS = 8
 
 
@@ -39,7 +42,7 @@ def _set(document: Document, drawable: Callable[[str], bool]) -> tuple[bytes, li
         return character in drawn
 
     table = document.to_table(lambda text: spelled_out(text, can_draw))
-    warnings = [_missing_text(sorted(missing))] if missing else []
+    warnings = [_MISSING.format(codes_text(missing))] if missing else []
     table["front"]["notes"] += warnings
     fonts = fonts_for("".join(drawn))
     table["fonts"] = [font.family for font in fonts]
@@ -51,12 +54,3 @@ def _set(document: Document, drawable: Callable[[str], bool]) -> tuple[bytes, li
         pdf_standards="a-2b",
     )
     return content, warnings
-
-
-def _missing_text(characters: list[str]) -> str:
-    codes = ", ".join(f"[U+{ord(character):04X}]" for character in characters[:_MOST_NAMED])
-    return (
-        "Characters that no font on this computer could draw are given by their Unicode number: "
-        f"{codes}{' and others' if len(characters) > _MOST_NAMED else ''}. "
-        "The HTML report has the characters themselves."
-    )
