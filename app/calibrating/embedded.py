@@ -32,8 +32,8 @@ def calibrations_of(run: Run) -> list[Calibrations]:
     return found
 
 
-def calibration_sections(run: Run, *, readings: bool = True) -> list[Section]:
-    """An overview, then each record; `readings` adds their tables."""
+def calibration_sections(run: Run) -> list[Section]:
+    """An overview, then each record."""
     found = calibrations_of(run)
     if not found:
         return [Section("Calibration", notes=["The run holds no calibration."])]
@@ -43,7 +43,6 @@ def calibration_sections(run: Run, *, readings: bool = True) -> list[Section]:
         sections.append(overview(used, title))
         for record in used.records:
             section = record_section(record)
-            section = section if readings else replace(section, columns=(), rows=())
             if section not in sections:
                 sections.append(section)
     return sections

@@ -8,15 +8,16 @@ from ...calibration.travel import judge_compliance, judge_travel, travel_point
 from ...hw_sim.world import World
 from ..connection import Connection
 from ..control import steps
+from ..control.machine import Machine
 from ..control.steps import Move, Pace, Ramp, TakeUp, Wait, Zero
 from ..errors import InputError
-from ..records.trace import noise_N
+from ..records.trace import Trace, noise_N
 from .guide import Guide, guide_for
 from .instruments import machine_of, stage_of
 from .keeping import heading, keep
 from .options import ComplianceOptions, TravelOptions, checked
+from .sampling import calibrating, sampling
 from .study import CalibrationStudy
-from .watching import Sampler, watching
 
 _BACKLASH_MM = 0.5
 _REST = Wait(0.4, sample_hz=100.0)
@@ -41,9 +42,9 @@ def calibrate_travel(
             f"the distance may be up to {limits.travel_mm - 2 * _BACKLASH_MM:.4g} mm, for a "
             f"travel limit of {limits.travel_mm:.4g} mm"
         )
-    with watching(rig) as record:
+    with calibrating(rig):
         guide.acknowledge("Take any fibre or weight off, and stand clear: the stage will move.")
-        points = [_timed_move(rig, guide, record, given.distance_mm, v) for v in speeds_mm_s]
+        points = [_timed_move(rig, guide, given.distance_mm, v) for v in speeds_mm_s]
     stage = stage_of(rig.config, rig.machine.info)
     study = keep(TravelRecord(**heading(given, stage), result=judge_travel(points)), rig)
     rig.go_to_start()
@@ -63,8 +64,7 @@ def calibrate_compliance(
     top_N = given.force_N or min(_USUAL_FORCE_N, most_N)
     if top_N > most_N:
         raise InputError(f"the force may be up to {most_N:.4g} N, to stay below the force limit")
-    rate_N_s = top_N / _RAMP_S
-    with watching(rig) as record:
+    with calibrating(rig):
         guide.acknowledge("Take any fibre or weight off. The stage will return to its start.")
         rig.go_to_start()
         guide.acknowledge(
@@ -72,15 +72,7 @@ def calibrate_compliance(
             f"It will be pulled to {top_N:.3g} N."
         )
         rig.machine.in_world(World.mount_link)
-        guide.tell("Taking up the slack.")
-        seated_N = max(_SEATING_SHARE * top_N, _SEATING_NOISES * noise_N(record([Zero()]).force_N))
-        if seated_N > top_N / 4:
-            raise InputError(f"the cell is too noisy for a pull to only {top_N:.3g} N")
-        # The second take-up shows the loop how stiff the machine is.
-        record([TakeUp(seated_N), TakeUp(2 * seated_N)])
-        guide.tell(f"Pulling to {top_N:.3g} N and back.")
-        pull = record([Ramp(steps.LOAD, _RAMP_PACE, 10 * _RAMP_S, top_N, rate_N_s)]).despiked()
-        record([Ramp(steps.UNLOAD, _RAMP_PACE, 10 * _RAMP_S, seated_N, 2 * rate_N_s)])
+        pull = _pull_link(rig.machine, guide, top_N)
     corrected_by = used.force.name if used.force else None
     result = judge_compliance(pull.force_N, pull.position_mm, corrected_by)
     machine = machine_of(rig.config, rig.machine.info)
@@ -90,18 +82,34 @@ def calibrate_compliance(
     return study
 
 
+def _pull_link(machine: Machine, guide: Guide, top_N: float) -> Trace:
+    """Up and down again; the trace is of the way up."""
+    with sampling(machine) as sample:
+        guide.tell("Taking up the slack.")
+        seated_N = max(_SEATING_SHARE * top_N, _SEATING_NOISES * noise_N(sample([Zero()]).force_N))
+        if seated_N > top_N / 4:
+            raise InputError(f"the cell is too noisy for a pull to only {top_N:.3g} N")
+        sample([TakeUp(seated_N), TakeUp(2 * seated_N)])  # the second shows the loop the stiffness
+        guide.tell(f"Pulling to {top_N:.3g} N and back.")
+        rate_N_s, limit_s = top_N / _RAMP_S, 10 * _RAMP_S
+        pull = sample([Ramp(steps.LOAD, _RAMP_PACE, limit_s, top_N, rate_N_s)])
+        sample([Ramp(steps.UNLOAD, _RAMP_PACE, limit_s, seated_N, 2 * rate_N_s)])
+    return pull.despiked()
+
+
 def _timed_move(
-    rig: Connection, guide: Guide, record: Sampler, distance_mm: float, speed_mm_s: float
+    rig: Connection, guide: Guide, distance_mm: float, speed_mm_s: float
 ) -> TravelPoint:
     """It starts from a forward move, so that the drive's backlash is not measured."""
-    record([Move(to_mm=0.0), Move(to_mm=_BACKLASH_MM), _REST])
+    rig.machine.run([Move(to_mm=0.0), Move(to_mm=_BACKLASH_MM), _REST])
     guide.acknowledge(
         f"Zero the gauge on the stage, and stand clear. It will move {distance_mm:g} mm at "
         f"{60 * speed_mm_s:.4g} mm/min."
     )
     guide.tell(f"Moving, for {distance_mm / speed_mm_s:.0f} s.")
     from_mm = rig.machine.in_world(World.true_position_mm)
-    trace = record([_REST, Move(by_mm=distance_mm, speed_mm_s=speed_mm_s), _REST])
+    with sampling(rig.machine) as sample:
+        trace = sample([_REST, Move(by_mm=distance_mm, speed_mm_s=speed_mm_s), _REST])
     to_mm = rig.machine.in_world(World.true_position_mm)
     simulated_mm = None if from_mm is None or to_mm is None else round(to_mm - from_mm, 3)
     measured_mm = guide.measure_mm("How far has the stage moved? It then moves back.", simulated_mm)

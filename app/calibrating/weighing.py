@@ -5,12 +5,15 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
+
 from ...calibration.force import PLAUSIBLE_GAINS, check_masses, judge_check, judge_force
 from ...calibration.gravity import weight_N
 from ...calibration.records import CheckRecord, ForceRecord
 from ...calibration.settling import Spell, settled_N
 from ...hw_sim.world import World
 from ..connection import Connection
+from ..control.loop import ControlLoop
 from ..control.steps import Wait
 from ..control.zero import level_and_noise_N
 from ..errors import InputError, MachineFault
@@ -20,8 +23,8 @@ from .guide import Guide, guide_for
 from .instruments import cell_of
 from .keeping import heading, keep
 from .options import CheckOptions, ForceOptions, checked
+from .sampling import calibrating
 from .study import CalibrationStudy
-from .watching import Sampler, watching
 
 _USUAL_WEIGHTS_KG = (1.0, 2.0, 4.0, 6.0, 8.0)
 """They span the break loads of 125 um fibre."""
@@ -71,10 +74,8 @@ def check_force(rig: Connection, *, guide: Guide | None = None, **options: Any) 
 
 
 class _Scale:
-    def __init__(
-        self, rig: Connection, guide: Guide, record: Sampler, N_per_kg: float, lightest_kg: float
-    ) -> None:
-        self._machine, self._guide, self._record = rig.machine, guide, record
+    def __init__(self, rig: Connection, guide: Guide, N_per_kg: float, lightest_kg: float) -> None:
+        self._machine, self._guide = rig.machine, guide
         self._advice = _NO_HANDS if rig.config.emulated else _ADVICE
         self._N_per_kg, self._lightest_N = N_per_kg, N_per_kg * lightest_kg
 
@@ -113,8 +114,8 @@ class _Scale:
         cell, spells = self._machine.info.load_cell, list[Spell]()
         forces_N: list[float] = []
         for _ in range(_PATIENCE_SPELLS):
-            trace = self._record([_SPELL])
-            forces_N += trace.force_N.tolist()
+            self._machine.raise_if_halted()
+            forces_N += self._machine.in_loop(ControlLoop.forces_during, _SPELL)
             if len(forces_N) < _FEWEST_SAMPLES:
                 continue
             mean_N, deviation_N = level_and_noise_N(forces_N)
@@ -123,7 +124,7 @@ class _Scale:
                     f"The load cell is overloaded; its capacity is {cell.capacity_N:g} N",
                     "Take the weights off.",
                 )
-            spells.append(Spell(mean_N, deviation_N, noise_N(trace.force_N), len(forces_N)))
+            spells.append(Spell(mean_N, deviation_N, noise_N(np.array(forces_N)), len(forces_N)))
             forces_N = []
             if (reading_N := settled_N(spells, force_N, cell.resolution_N)) is not None:
                 return reading_N
@@ -140,9 +141,9 @@ def _weighing(
             f"a weight of {max(masses_kg):g} kg pulls with {heaviest_N:.4g} N, and the force "
             f"limit is {limit_N:.4g} N"
         )
-    with watching(rig) as record, rig.uncorrected():
+    with calibrating(rig), rig.uncorrected():
         N_per_kg = weight_N(1.0, gravity_m_s2)
-        yield _Scale(rig, guide_for(rig.config, guide), record, N_per_kg, min(masses_kg))
+        yield _Scale(rig, guide_for(rig.config, guide), N_per_kg, min(masses_kg))
 
 
 def _request(before_kg: float | None, mass_kg: float) -> str:

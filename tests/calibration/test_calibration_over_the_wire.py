@@ -1,27 +1,46 @@
+"""Real drivers and emulated instruments, on the virtual clock."""
+
+import re
 from pathlib import Path
 
 import pytest
+from bench_drivers import VirtualRig
 from over_the_wire import WEAK
 
-from fiberpull.app import CalibrationRefused, Unattended, calibrations_of, open_rig
+from fiberpull.app import CalibrationRefused, Unattended, calibrate_force, calibrations_of, open_rig
+from fiberpull.app.calibrating.guide import SimulatedHands
+from fiberpull.app.inputs.toml_files import read_toml
 from fiberpull.app.rig import rig_from_table
+from fiberpull.hw_sim.settings import SimulatorSettings
+
+METHOD = {"specimens": 1, "loading": {"rate": "100 MPa/s"}}
 
 
-@pytest.mark.realtime
-def test_a_real_gauge_is_refused_until_calibrated_and_its_own_peak_is_corrected(
-    make_emulated_rig, by_table
-):
-    simulator = WEAK | {"machine": WEAK["machine"] | {"gain_error": "3 %", "offset": "0.5 N"}}
-    emulators = make_emulated_rig(load_cell="mark10", chamber="manual", simulator=simulator)
-    method = {"specimens": 1, "loading": {"rate": "300 MPa/s"}}
-    real = rig_from_table(emulators.table | {"emulated": False})
-    with open_rig(real, operator=Unattended()) as rig:
+class Hands(SimulatedHands):
+    def __init__(self, bench):
+        self._bench = bench
+
+    def acknowledge(self, text):
+        mass = re.search(r"([\d.]+) kg", text)
+        self._bench.hang(9.81 * 0.99985 * float(mass[1]) if mass else 0.0)
+
+
+def test_a_real_gauge_is_refused_until_calibrated_and_its_own_peak_is_corrected(monkeypatch):
+    machine = WEAK["machine"] | {"gain_error": "3 %", "offset": "0.5 N"}
+    simulator = SimulatorSettings.from_table(WEAK | {"machine": machine})
+    wires = VirtualRig(load_cell="mark10", chamber="manual", simulator=simulator)
+    table = read_toml(wires.as_rig_file(monkeypatch, Path("rig.toml")))
+    with open_rig(rig_from_table(table | {"emulated": False}), operator=Unattended()) as rig:
         with pytest.raises(CalibrationRefused):
-            rig.run(method, "wire.run")
-        assert emulators.record().moved_s is None and not Path("wire.run").exists()
-        by_table(rig, 1.03, masses_kg=(0, 0.2, 1, 2))
-        study = rig.run(method, "wire.run")
-    specimen, true_N = study.specimens[0], emulators.record().fibers[0]["break_load_N"]
-    assert specimen.break_load_N == pytest.approx(true_N, rel=0.01)
+            rig.run(METHOD, "wire.run")
+        assert wires.bench.record().moved_s is None and not Path("wire.run").exists()
+        weights = ["2 kg", "4 kg", "8 kg"]
+        calibrate_force(rig, guide=Hands(wires.bench), weights=weights, gravity="9.81 m/s^2")
+        wires.bench.hang(None)
+        study = rig.run(METHOD, "wire.run")
+    specimen, true_N = study.specimens[0], wires.bench.record().fibers[-1]["break_load_N"]
+    assert specimen.break_load_N == pytest.approx(true_N, rel=0.003)
     assert not any("peak" in flag for flag in specimen.flags)
     assert calibrations_of(study.run)[0].force_valid
+    with open_rig(rig_from_table(table)) as emulated:
+        assert emulated.calibrations.force is None

@@ -1,4 +1,4 @@
-"""The loop's samples, outside any run."""
+"""The rig outside any run, and the samples of its moves."""
 
 import contextlib
 from collections.abc import Callable, Iterator, Sequence
@@ -10,6 +10,7 @@ from ...hw_sim.world import World
 from ..connection import Connection
 from ..control.events import Event, Samples
 from ..control.loop import ControlLoop
+from ..control.machine import Machine
 from ..control.steps import Step
 from ..errors import InputError, MachineFault
 from ..records.trace import Trace
@@ -22,17 +23,30 @@ Sampler = Callable[[Sequence[Step]], Trace]
 
 
 @contextlib.contextmanager
-def watching(rig: Connection) -> Iterator[Sampler]:
-    """Gives a function that runs steps under the rig's limits, and returns their samples."""
+def calibrating(rig: Connection) -> Iterator[None]:
+    """A simulated cell is free of any load before the block, and after it."""
     if rig.writer is not None:
         raise InputError("a rig cannot be calibrated during a run")
-    machine, pieces = rig.machine, list[Samples]()
+    rig.machine.raise_if_halted()
+    home_store().check_writable()
+    rig.machine.in_world(World.hang, 0.0)
+    try:
+        yield
+    finally:
+        with contextlib.suppress(Fault):  # the loop's process may be what has failed
+            rig.machine.in_world(World.hang, 0.0)
+
+
+@contextlib.contextmanager
+def sampling(machine: Machine) -> Iterator[Sampler]:
+    """Gives a function that runs steps under the rig's limits, and returns their samples."""
+    pieces: list[Samples] = []
 
     def on_event(event: Event) -> None:
         if isinstance(event, Samples):
             pieces.append(event)
 
-    def record(steps: Sequence[Step]) -> Trace:
+    def sample(steps: Sequence[Step]) -> Trace:
         from_s = machine.status.time_s
         pieces.clear()
         if machine.run(steps).broke:
@@ -41,15 +55,11 @@ def watching(rig: Connection) -> Iterator[Sampler]:
         time_s, force_N, position_mm = [*map(np.concatenate, columns)] or [np.empty(0)] * 3
         return Trace(time_s, force_N, position_mm).between(from_s, np.inf)
 
-    machine.raise_if_halted()
-    home_store().check_writable()
-    machine.in_world(World.hang, 0.0)
     machine.listen(on_event)
     try:
         machine.in_loop(ControlLoop.begin_specimen, _STIFFEST_MM_N, 0.0)
-        yield record
+        yield sample
     finally:
         machine.unlisten(on_event)
-        with contextlib.suppress(Fault):  # the loop's process may be what has failed
+        with contextlib.suppress(Fault):
             machine.in_loop(ControlLoop.end_specimen)
-            machine.in_world(World.hang, 0.0)
