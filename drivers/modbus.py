@@ -91,13 +91,16 @@ class Modbus:
         first_byte = self._transaction >> 8 if self.over_tcp else self._unit
         for start in (index for index, byte in enumerate(buffer) if byte == first_byte):
             try:
-                _, unit, transaction, payload = self._framer.decode(bytes(buffer[start:]))
+                used, unit, transaction, payload = self._framer.decode(bytes(buffer[start:]))
                 reply = self._framer.decoder.decode(payload) if payload else None
             except (ModbusException, IndexError, ValueError):
                 continue
             ours = (unit, transaction) == (self._unit, self._transaction)
             if ours and reply is not None and _answers(reply, request):
                 return reply
+            if reply is not None and start == 0:  # a late one, which is no sign of a noisy line
+                del buffer[:used]
+                return self._take_reply(request)
         return None
 
 

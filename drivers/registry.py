@@ -47,8 +47,8 @@ def driver_names(role: str) -> list[str]:
 
 def find_driver(role: str, name: str) -> Driver:
     """Raises `ValueError` for a name that is unknown, or whose package is broken."""
-    if name in _built_in(role):
-        return Driver(_BUILT_IN[role][name], partial(_connect_built_in, name))
+    if (plain := name.strip().lower()) in _built_in(role):
+        return Driver(_BUILT_IN[role][plain], partial(_connect_built_in, plain))
     entry_point = _added(role).get(name)
     if entry_point is None:
         known = ", ".join(driver_names(role))

@@ -3,6 +3,7 @@
 import hashlib
 import re
 import socket
+import sys
 import tempfile
 from contextlib import suppress
 from pathlib import Path
@@ -47,6 +48,13 @@ def open_port(address: str, baud_rate: int) -> Transport:
     if address.lower().startswith(_SOCKET_SCHEMES):
         return SocketTransport(address)
     return SerialTransport(address, baud_rate)
+
+
+def acknowledge_at_once(connection: socket.socket) -> None:
+    """Else the other end may hold its next small write back for 40 ms, as no serial line does."""
+    if sys.platform == "linux":
+        with suppress(OSError):
+            connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_QUICKACK, 1)
 
 
 class Claim:
@@ -130,6 +138,7 @@ class SocketTransport:
             return b""
         if not data:
             raise OSError("the other end closed the connection")
+        acknowledge_at_once(self._socket)
         return data
 
     def close(self) -> None:

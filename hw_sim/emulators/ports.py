@@ -7,6 +7,7 @@ import sys
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 
+from ...drivers.transport import acknowledge_at_once
 from .wire import Wire
 
 _LOOPBACK = "127.0.0.1"
@@ -98,7 +99,7 @@ class SocketPort(Port):
                 data = b""
             if data:
                 self.wire.write(data, now_s)
-                _acknowledge_at_once(self._client)
+                acknowledge_at_once(self._client)
             else:
                 self._drop(now_s)
 
@@ -138,10 +139,3 @@ class PtyPort(Port):
     def close(self) -> None:
         os.close(self._own_end)
         os.close(self._client_end)
-
-
-def _acknowledge_at_once(client: socket.socket) -> None:
-    """Else a client's write after an unanswered one waits 40 ms, as on no serial line."""
-    if sys.platform == "linux":
-        with contextlib.suppress(OSError):
-            client.setsockopt(socket.IPPROTO_TCP, socket.TCP_QUICKACK, 1)

@@ -30,13 +30,16 @@ class _Model:
     memory: int
     most_samples: int
     shortest_interval_s: float
-    nplc: tuple[float, ...]
+    nplc: dict[float, float]
+    """Each aperture, with its resolution in millionths of the range."""
     has_timer: bool
 
 
 MODELS = {
-    "34465A": _Model(50_000, 10**9, 2e-4, (0.02, 0.06, 0.2, 1, 10, 100), has_timer=True),
-    "34461A": _Model(10_000, 10**6, 1e-3, (0.02, 0.2, 1, 10, 100), has_timer=False),
+    "34465A": _Model(
+        50_000, 10**9, 2e-4, {0.02: 3, 0.06: 1.5, 0.2: 0.7, 1: 0.3, 10: 0.1, 100: 0.03}, True
+    ),
+    "34461A": _Model(10_000, 10**6, 1e-3, {0.02: 100, 0.2: 10, 1: 3, 10: 1, 100: 0.3}, False),
 }
 _VOLT = "[SENSe:]VOLTage[:DC]"
 _HEADERS = {
@@ -49,6 +52,7 @@ _HEADERS = {
         "range": f"{_VOLT}:RANGe",
         "auto range": f"{_VOLT}:RANGe:AUTO",
         "nplc": f"{_VOLT}:NPLCycles",
+        "resolution": f"{_VOLT}:RESolution",
         "auto zero": f"{_VOLT}:ZERO:AUTO",
         "high impedance": f"{_VOLT}:IMPedance:AUTO",
         "triggers": "TRIGger:COUNt",
@@ -195,6 +199,8 @@ class Meter(Device):
                 return f"{event:+d}"
             case "function":
                 return '"VOLT"'
+            case "resolution":
+                return real(1e-6 * self._model.nplc[self._numbers["nplc"]] * self._numbers["range"])
             case "timer" if parameters:
                 return real(number(parameters, self._reading_s, 3600, 1))
             case "samples":

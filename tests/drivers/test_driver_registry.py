@@ -47,7 +47,7 @@ def test_another_package_adds_a_driver(added_package, port):
 def test_a_broken_package_is_named_and_spoils_no_other(added_package):
     with pytest.raises(ValueError, match="no_such_module"):
         find_driver("stage", "broken")
-    assert find_driver("stage", "tic")
+    assert find_driver("stage", "Tic")
 
 
 def test_finding_a_driver_imports_no_instrument_library():

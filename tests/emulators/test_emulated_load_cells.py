@@ -140,3 +140,7 @@ class TestMeter:
     def test_the_34461a_has_no_timer(self):
         port = virtual_port("load_cell", load_cell="scpi", meter_model="34461A")
         assert port.ask(b"SAMP:SOUR TIM\nSYST:ERR?\n") == b'-113,"Undefined header"\n'
+
+    def test_the_resolution_follows_the_aperture(self):
+        port = virtual_port("load_cell", load_cell="scpi", meter_model="34461A")
+        assert port.ask(b"VOLT:NPLC 0.2\nSENSe:VOLTage:DC:RESolution?\n") == b"+1.00000000E-04\n"

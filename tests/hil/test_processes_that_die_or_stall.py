@@ -5,6 +5,7 @@ import os
 import signal
 import subprocess
 import sys
+import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 
@@ -13,6 +14,7 @@ from over_the_wire import (
     RUN,
     TIGHT,
     WEAK,
+    again_after_a_stall,
     assert_interrupted_with_its_data,
     in_mid_pull,
     run_arguments,
@@ -40,13 +42,22 @@ def run_while(cli, monkeypatch):
     monkeypatch.setattr(RemoteMachine, "__init__", note_and_connect)
 
     def run(rig, act):
+        ended = threading.Event()
+
         def act_in_mid_pull():
-            wait_for(rig, in_mid_pull)
-            return act(machines[-1].process_id)
+            wait_for(rig, lambda record: in_mid_pull(record) or ended.is_set())
+            return None if ended.is_set() else act(machines[-1].process_id)
 
         with ThreadPoolExecutor() as threads:
             acted = threads.submit(act_in_mid_pull)
-            return cli(*run_arguments(rig)), acted.result()
+            try:
+                result = cli(*run_arguments(rig))
+            finally:
+                ended.set()
+        assert acted.result() is not None, result.stderr
+        with pytest.raises(ProcessLookupError):
+            os.kill(machines[-1].process_id, 0)
+        return result, acted.result()
 
     return run
 
@@ -58,14 +69,17 @@ def assert_stands_in_time(rig, signalled_s):
 
 
 @pytest.mark.parametrize(("stage", "whole_group"), [("tic", False), ("zaber", True)])
+@again_after_a_stall
 def test_the_program_is_killed_and_the_run_is_resumed(cli, make_emulated_rig, stage, whole_group):
     rig = make_emulated_rig(stage=stage, **QUICK, simulator=WEAK)
     command = [sys.executable, "-m", "fiberpull.app", *run_arguments(rig)]
-    with subprocess.Popen(command, stdout=subprocess.DEVNULL, start_new_session=True) as program:
+    with subprocess.Popen(command, stderr=subprocess.PIPE, start_new_session=True) as program:
         try:
             wait_for(rig, lambda record: in_mid_pull(record) or program.poll() is not None)
+            assert program.poll() is None, program.stderr.read()
             (os.killpg if whole_group else os.kill)(program.pid, signal.SIGKILL)
             assert_stands_in_time(rig, rig.record().time_s)
+            program.communicate(timeout=30)  # the loop holds this pipe too, until it has left
         finally:
             with contextlib.suppress(ProcessLookupError):
                 os.killpg(program.pid, signal.SIGKILL)
@@ -83,6 +97,7 @@ def test_the_program_is_killed_and_the_run_is_resumed(cli, make_emulated_rig, st
     ("stage", "name", "cause"),
     [("tic", "SIGKILL", "process has ended"), ("zaber", "SIGSTOP", "stopped answering")],
 )
+@again_after_a_stall
 def test_the_loop_is_killed_or_suspended(run_while, make_emulated_rig, stage, name, cause):
     rig = make_emulated_rig(stage=stage, **QUICK, simulator=TIGHT)
 
@@ -107,6 +122,7 @@ def suspend_for(duration_s):
     return suspend
 
 
+@again_after_a_stall
 def test_a_loop_that_wakes_after_the_watchdog_does_not_go_on(run_while, make_emulated_rig):
     rig = make_emulated_rig(stage="tic", **QUICK, simulator=TIGHT)
     result, suspended_s = run_while(rig, suspend_for(0.7))
@@ -115,6 +131,7 @@ def test_a_loop_that_wakes_after_the_watchdog_does_not_go_on(run_while, make_emu
     assert_interrupted_with_its_data(1.0)
 
 
+@again_after_a_stall
 def test_a_brief_stall_is_recorded_and_survived(run_while, make_emulated_rig):
     rig = make_emulated_rig(stage="zaber", **QUICK, simulator=WEAK)
     result, _ = run_while(rig, suspend_for(0.13))

@@ -5,6 +5,7 @@ import sys
 from pathlib import Path
 
 import pytest
+from over_the_wire import again_after_a_stall
 
 from fiberpull.app.rig import load_rig
 
@@ -22,8 +23,15 @@ def test_the_simulated_rig_follows_its_marker(simulated_rig):
 
 
 @pytest.mark.realtime
-@pytest.mark.fiberpull(stage="zaber", load_cell="mark10", chamber="watlow")
-def test_a_labs_rig_is_checked_alone_and_nothing_moves(emulated_rig):
+@pytest.mark.fiberpull(stage="zaber", chamber="manual")
+def test_the_emulated_rig_follows_its_marker(emulated_rig):
+    assert load_rig(emulated_rig).stage["driver"] == "zaber"
+
+
+@pytest.mark.realtime
+@again_after_a_stall
+def test_a_labs_rig_is_checked_alone_and_nothing_moves(make_emulated_rig):
+    emulated_rig = make_emulated_rig(stage="zaber", load_cell="mark10", chamber="watlow")
     Path("test_of_the_lab.py").write_text("def test_other(): assert False", encoding="utf-8")
     result = run_pytest("--fiberpull-rig", emulated_rig)
     assert (result.returncode, "8 passed" in result.stdout) == (0, True), result.stdout

@@ -18,9 +18,7 @@ from fiberpull.drivers.clock import WallClock
 @pytest.mark.parametrize("name", ["SIGINT", "SIGTERM"])
 def test_it_serves_the_rig_that_it_writes_until_it_is_told_to_end(name):
     Path("emulated-rig.toml").write_text("emulated = true", encoding="utf-8")
-    command = (
-        "sim serve --stage zaber --chamber watlow --watlow-model f4t --json"
-    )
+    command = "sim serve --stage zaber --chamber watlow --watlow-model f4t --json"
     with subprocess.Popen(
         [sys.executable, "-m", "fiberpull.app", *command.split()],
         stdout=subprocess.PIPE,

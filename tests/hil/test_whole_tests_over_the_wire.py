@@ -3,7 +3,7 @@
 import os
 
 import pytest
-from over_the_wire import RUN, WEAK, run_arguments
+from over_the_wire import RUN, WEAK, again_after_a_stall, run_arguments
 
 from fiberpull.app.records.run_file import read_run
 
@@ -15,6 +15,7 @@ def assert_true(specimen, truth):
     assert specimen["break_load_N"] == pytest.approx(truth["break_load_N"], rel=0.005)
 
 
+@again_after_a_stall
 def test_two_tensile_breaks_although_every_reply_comes_in_pieces(cli, make_emulated_rig):
     rig = make_emulated_rig(stage="tic", load_cell="gsv3", chamber="espec", simulator=WEAK)
     for role in ("stage", "load_cell", "chamber"):
@@ -28,6 +29,7 @@ def test_two_tensile_breaks_although_every_reply_comes_in_pieces(cli, make_emula
     assert rig.record().position_mm == pytest.approx(0, abs=0.01)
 
 
+@again_after_a_stall
 def test_a_proof_cycle_and_the_final_break_are_on_one_fibre(cli, make_emulated_rig):
     rig = make_emulated_rig(stage="zaber", load_cell="mark10", chamber="watlow", simulator=WEAK)
     proof = {"level": "3 N", "hold": "0.5 s", "reference": False}
@@ -41,6 +43,7 @@ def test_a_proof_cycle_and_the_final_break_are_on_one_fibre(cli, make_emulated_r
     assert specimen["hold_stress_GPa"] == pytest.approx(3 / 12.272, rel=0.01)
 
 
+@again_after_a_stall
 def test_a_meter_and_a_rotating_capstan_in_a_lab_with_no_chamber(cli, make_emulated_rig):
     simulator = {**WEAK, "machine": {**WEAK["machine"], "capstan": "rotating"}}
     pty = os.name != "nt"

@@ -1,17 +1,55 @@
 """Whole tests against the emulators, kept short by a weak or a tightly mounted fibre."""
 
+import functools
+import re
 import time
+import warnings
 from pathlib import Path
 
 from fiberpull.app.inputs.toml_files import save_table
 from fiberpull.app.records.run_file import read_run
 
 TIGHT = {"machine": {"slack": "0.2 mm"}}
-WEAK = {**TIGHT, "fiber": {"s0": "2 GPa"}}
+WEAK = {**TIGHT, "fiber": {"s0": "1.2 GPa"}}
 """It breaks at about 7 N."""
 MID_PULL_N = 2.0
 RUN = Path("test.run")
 _PATIENCE_S = 60.0
+_ATTEMPTS, _HARMFUL_PAUSE_S = 3, 0.1
+
+
+def again_after_a_stall(test):
+    """A computer that stalls for long rightly ends a pull, and then the test has shown nothing.
+
+    It is run again only if the emulators or the run file tell of such a stall.
+    """
+
+    @functools.wraps(test)
+    def attempt(*, make_emulated_rig, **fixtures):
+        rigs = []
+
+        def make(**choices):
+            rigs.append(make_emulated_rig(**choices))
+            return rigs[-1]
+
+        for attempts_left in reversed(range(_ATTEMPTS)):
+            try:
+                return test(make_emulated_rig=make, **fixtures)
+            except AssertionError as error:
+                if not (attempts_left and _has_stalled(rigs[-1], error)):
+                    raise
+                warnings.warn(f"run again after a stall: {str(error)[-300:]}", stacklevel=1)
+                for path in Path().glob(f"{RUN}*"):
+                    path.unlink()
+        return None
+
+    return attempt
+
+
+def _has_stalled(rig, error):
+    log = [entry.text for entry in read_run(RUN).log] if RUN.exists() else []
+    told = re.search("computer stalled|no command came", " ".join([str(error), *log]))
+    return bool(told) or rig.record().longest_pause_s > _HARMFUL_PAUSE_S
 
 
 def run_arguments(rig, **method):

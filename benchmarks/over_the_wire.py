@@ -1,0 +1,140 @@
+"""True stress rates and stopping times over the wire, judged by the emulators' own record.
+
+python -m benchmarks.over_the_wire
+
+It runs in real time, for about a quarter of an hour.
+"""
+
+import contextlib
+import functools
+import itertools
+import os
+import signal
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from pathlib import Path
+from typing import TypeVar
+
+import numpy as np
+
+from fiberpull.analysis.fiber import Fiber
+from fiberpull.app.connection import Connection, open_rig
+from fiberpull.app.control.remote import RemoteMachine
+from fiberpull.app.errors import MachineFault
+from fiberpull.app.studies.run import RunStudy
+from fiberpull.app.testing.emulated import EmulatedRig, EmulatorProcess
+
+STAGES, CELLS = ("tic", "zaber"), ("gsv3", "mark10", "scpi")
+RATES_MPA_S = (300.0, 30.0, 0.3)
+STRETCH_S = 100.0
+"""A whole pull at the slowest rate would take four hours."""
+RAMP_BEGUN_N = 0.4
+KILLS = 5
+RIGS_AT_ONCE = 3
+ATTEMPTS = 5
+
+T = TypeVar("T")
+
+
+def again_after_a_fault(measure: Callable[..., T]) -> Callable[..., T]:
+    """A stall of a busy computer ends a pull. Each fault is shown."""
+
+    @functools.wraps(measure)
+    def attempt(*arguments: object) -> T:
+        for _ in range(ATTEMPTS - 1):
+            try:
+                return measure(*arguments)
+            except MachineFault as fault:
+                print(f"  {arguments} is repeated. {fault.cause}.", flush=True)
+        return measure(*arguments)
+
+    return attempt
+
+
+@contextlib.contextmanager
+def pulling(
+    rate_MPa_s: float, **choices: object
+) -> Iterator[tuple[EmulatedRig, Connection, Future[RunStudy]]]:
+    """One specimen of the default fibre, from the moment that its ramp is under way."""
+    method = {"specimens": 1, "loading": {"rate": f"{rate_MPa_s} MPa/s"}}
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        contextlib.closing(EmulatorProcess()) as process,
+    ):
+        rig = EmulatedRig(process, Path(folder, "rig.toml"), None, **choices)
+        with open_rig(rig.path) as connection, ThreadPoolExecutor() as threads:
+            run = threads.submit(connection.run, method, Path(folder, "pull.run"))
+            try:
+                while rig.record().force_N < RAMP_BEGUN_N:
+                    if run.done():
+                        run.result()
+                    time.sleep(0.05)
+                yield rig, connection, run
+            finally:
+                connection.stop()
+
+
+def watched_rate_MPa_s(rig: EmulatedRig, run: Future[RunStudy]) -> float:
+    records = [rig.record()]
+    while records[-1].time_s < records[0].time_s + STRETCH_S:
+        time.sleep(0.5)
+        records.append(rig.record())
+    if run.done():
+        run.result()
+    times_s, forces_N = np.transpose([(record.time_s, record.force_N) for record in records])
+    return 1000 * Fiber().stress_GPa(np.polyfit(times_s - times_s[0], forces_N, 1)[0])
+
+
+@again_after_a_fault
+def rate_row(stage: str, cell: str, rate_MPa_s: float) -> str:
+    with pulling(rate_MPa_s, stage=stage, load_cell=cell) as (rig, _, run):
+        if rate_MPa_s > RATES_MPA_S[-1]:
+            specimen, truth = run.result().run.specimens[-1], rig.record().fibers[-1]
+            errors = {
+                "rate from 20 %": truth["mean_stress_rate_MPa_s"] / rate_MPa_s,
+                "rate from 80 %": truth["stress_rate_MPa_s"] / rate_MPa_s,
+                "break load": specimen.break_load_N / truth["break_load_N"],
+            }
+        else:
+            errors = {"rate": watched_rate_MPa_s(rig, run) / rate_MPa_s}
+    shown = ", ".join(f"{name} {100 * (ratio - 1):+.3f} %" for name, ratio in errors.items())
+    return f"{stage:<6}{cell:<7}{rate_MPa_s:>5g} MPa/s: {shown}"
+
+
+@again_after_a_fault
+def stopping_time_s(stage: str, rate_MPa_s: float, seed: int) -> float:
+    """Only the loop's process speaks to the stage, so killing it leaves the stage on its own."""
+    with pulling(rate_MPa_s, stage=stage, chamber="manual", seed=seed) as (rig, connection, _):
+        assert isinstance(connection.machine, RemoteMachine)
+        time.sleep(0.5 + 0.13 * seed)
+        connection.machine.raise_if_halted()
+        killed_s = rig.record().time_s
+        os.kill(connection.machine.process_id, getattr(signal, "SIGKILL", signal.SIGTERM))
+        time.sleep(1.5)
+        return (rig.record().moved_s or killed_s) - killed_s
+
+
+def print_rates() -> None:
+    stages, cells = zip(*itertools.product(STAGES, CELLS), strict=True)
+    for rate_MPa_s in RATES_MPA_S:
+        with ThreadPoolExecutor(1 if rate_MPa_s == RATES_MPA_S[0] else RIGS_AT_ONCE) as threads:
+            for row in threads.map(rate_row, stages, cells, itertools.repeat(rate_MPa_s)):
+                print(row, flush=True)
+
+
+def print_stopping_times() -> None:
+    for stage, rate_MPa_s in itertools.product(STAGES, RATES_MPA_S[:2]):
+        times_s = [stopping_time_s(stage, rate_MPa_s, seed) for seed in range(KILLS)]
+        span = f"{min(times_s):.2f} to {max(times_s):.2f} s"
+        print(f"{stage:<6}{rate_MPa_s:>5g} MPa/s: stands {span} after the kill", flush=True)
+
+
+def main() -> None:
+    print_rates()
+    print_stopping_times()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,62 @@
+"""`fiberpull doctor`, on the emulators' wires and the virtual clock."""
+
+from pathlib import Path
+
+import pytest
+from bench_drivers import VirtualRig
+
+from fiberpull.hw_sim.emulators.faults import Injection
+
+
+@pytest.fixture
+def examine(cli, monkeypatch):
+    def run(rig, *options):
+        rig.sleep(0.1)
+        return cli("doctor", "--rig", rig.as_rig_file(monkeypatch, Path("rig.toml")), *options)
+
+    return run
+
+
+def test_it_identifies_and_measures_and_moves_nothing(examine):
+    rig = VirtualRig(stage="zaber", load_cell="mark10", chamber="watlow")
+    result = examine(rig, "--contract", "--json")
+    stage, cell, chamber = result.json["instruments"].values()
+    assert (result.status, result.json["passed"], result.json["simulated"]) == (0, True, True)
+    assert "serial 10001" in stage["identity"]
+    assert 0.007 < stage["measured"]["round_trip_s"] < 0.025
+    assert cell["measured"]["sample_rate_hz"] == pytest.approx(250, rel=0.02)
+    assert chamber["measured"]["humidity_percent"] == pytest.approx(50, abs=1)
+    assert rig.bench.record().moved_s is None
+
+
+@pytest.mark.parametrize(
+    ("role", "kind", "problem", "advice"),
+    [
+        ("stage", "cable", "does not reply", "cable"),
+        ("stage", "garbled", "garbled", "baud_rate"),
+        ("load_cell", "overload", "overloaded", "Unload"),
+        ("chamber", "alarm", "alarm", "panel"),
+    ],
+)
+def test_it_says_what_is_wrong_and_checks_the_others_too(examine, role, kind, problem, advice):
+    rig = VirtualRig()
+    rig.bench.inject(Injection(role, kind))
+    result = examine(rig, "--json")
+    instruments = result.json["instruments"]
+    assert result.status == 3
+    assert [name for name, checkup in instruments.items() if not checkup["passed"]] == [role]
+    assert problem in instruments[role]["problem"]
+    assert advice in instruments[role]["advice"]
+
+
+def test_it_homes_a_zaber_only_when_asked(examine):
+    rig = VirtualRig(stage="zaber", chamber="manual")
+    rig.bench.inject(Injection("stage", "restart"))
+    refused = examine(rig)
+    assert (refused.status, "--home" in refused.stdout) == (3, True)
+    assert examine(rig, "--home").status == 0
+
+
+def test_without_a_rig_it_checks_the_simulator(cli):
+    result = cli("doctor", "--move")
+    assert (result.status, "simulated" in result.stdout) == (0, True)

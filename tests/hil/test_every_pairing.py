@@ -1,0 +1,14 @@
+"""The true stress rate with each stage and each load cell."""
+
+import pytest
+
+
+@pytest.mark.parametrize("stage", ["tic", "zaber"])
+@pytest.mark.parametrize("load_cell", ["gsv3", "mark10", "scpi"])
+def test_the_rate_is_within_one_percent(pull_on_the_bench, stage, load_cell):
+    result, record = pull_on_the_bench(stage, load_cell)
+    (specimen,), (truth,) = result.json["specimens"], record.fibers
+    assert (result.status, specimen["status"]) == (0, "valid")
+    assert truth["mean_stress_rate_MPa_s"] == pytest.approx(300, rel=0.01)
+    assert specimen["stress_rate_MPa_s"] == pytest.approx(300, rel=0.01)
+    assert specimen["break_load_N"] == pytest.approx(truth["break_load_N"], rel=0.005)
