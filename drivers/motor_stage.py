@@ -7,12 +7,12 @@ from contextlib import contextmanager, suppress
 
 from .errors import DriverError
 from .interfaces import Stage
-from .link import ATTEMPTS, Link
+from .link import Link
 
 _STANDING_STEPS = 20
 _STANDING_S = 0.5
 _LONGEST_TICK_S = 0.1
-_STALE_S, _LATE_S = 0.005, 0.02
+_LATE_S = 0.02
 """Beyond the usual round trip."""
 
 
@@ -50,10 +50,10 @@ class MotorStage(Stage):
 
     def position_mm(self) -> float:
         with self._latching():
-            for _ in range(ATTEMPTS):  # a reply that was held up tells where the stage once was
+            for _ in range(2):  # a reply that was held up tells where the stage once was
                 asked_s = self._link.clock.now_s()
                 self._note_position(self._read_steps(), asked_s)
-                if self._link.clock.now_s() - asked_s < self.info.round_trip_s + _STALE_S:
+                if self._link.clock.now_s() - asked_s < self.info.round_trip_s + _LATE_S:
                     break
         return self._sign * self._steps * self.info.step_mm
 
