@@ -36,6 +36,10 @@ class Banner(QFrame):
         restyle(self, "tone", tone)
         self.show()
 
+    def drop_good_news(self) -> None:
+        if self.property("tone") == "good":
+            self.hide()
+
     def refuse(self, text: str) -> None:
         self.tell(text, "danger")
 

@@ -56,6 +56,11 @@ class Bench(QObject):
         return self.idle and self.connection is not None
 
     @property
+    def stopped(self) -> bool:
+        """By the operator. The next job releases the stop."""
+        return self.connection is not None and isinstance(self.connection.machine.halted, Stopped)
+
+    @property
     def moving(self) -> bool:
         """Whether the job under way may move the stage."""
         return bool(self.activity) and self.connection is not None
@@ -129,6 +134,7 @@ class Bench(QObject):
         self._stops += 1
         if connection := self.connection:
             connection.stop()
+            self.changed.emit()
 
     def acknowledge(self, then: Callable[[], object] | None = None) -> None:
         """A rig that has had a fault is connected afresh."""
@@ -165,8 +171,8 @@ class Bench(QObject):
     def _failed(self, error: Exception, failed: Failed | None = None) -> None:
         self.activity = ""
         if not isinstance(error, Stopped | InputError | AnalysisError | UnitError):
-            self.stop()
             self.fault = error if isinstance(error, Fault) else MachineFault(explained(error))
+            self.stop()
         if failed:
             failed(error)
         elif self.fault is None and not isinstance(error, Stopped):

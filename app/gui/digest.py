@@ -42,11 +42,13 @@ class PartDigest:
 
     def headline(self, stress: Unit) -> str:
         if weibull := self.study.weibull:
-            shape = f",  m = {weibull.mle.m:.1f}" if weibull.mle else ""
+            shape = f", m = {weibull.mle.m:.1f}" if weibull.mle else ""
             return f"Median {stress.text(weibull.median_GPa)}{shape}"
         if fatigue := self.study.fatigue:
             return fatigue.headline
-        return self.study.proof.verdict if self.study.proof else "No result"
+        return (
+            self.study.proof.verdict.partition(":")[0] if self.study.proof else "No result so far"
+        )
 
 
 @dataclass(frozen=True)

@@ -44,7 +44,7 @@ class PromptBar(QFrame):
         self._prompt = Prompt("")
         self._room: RoomDialog | None = None
         self.title, self.detail = label(role="title", wrap=True), Line()
-        self.count, self.time_left = label(role="strong"), label(role="muted")
+        self.count, self.time_left = label(role="subtitle"), label(role="muted")
         self._bar = QProgressBar(textVisible=False)
         self._progress: QWidget = holder(
             column(None, self.count, self._bar, self.time_left, None, gap=3)
@@ -54,7 +54,7 @@ class PromptBar(QFrame):
             button("", partial(self._act, index), "large" if index else "go") for index in range(3)
         ]
         words = column(None, self.title, self.detail, None, gap=2)
-        layout = row(self._progress, words, *reversed(self.buttons), grow=words, gap=12)
+        layout = row(self._progress, words, *reversed(self.buttons), grow=words, gap=16)
         layout.setContentsMargins(12, 6, 8, 6)
         self.setLayout(layout)
         self.setMinimumHeight(76)
@@ -84,6 +84,7 @@ class PromptBar(QFrame):
         prompt = self._prompt = self._asking(question) if question else self._telling()
         self.title.setText(prompt.title)
         self.detail.setText(prompt.detail)
+        self.detail.setVisible(bool(prompt.detail))
         restyle(self, "tone", prompt.tone)
         for index, widget in enumerate(self.buttons):
             if index < len(prompt.actions):
@@ -104,8 +105,8 @@ class PromptBar(QFrame):
             seen = Unattended().confirm_break(specimen)
             hint = f" The simulator says: {seen}." if specimen.truth else ""
             places = (
-                ("Gauge length\nSpace", answer("gauge")),
-                ("At a grip\nG", answer("grip")),
+                ("Gauge length\n(Space)", answer("gauge")),
+                ("At a grip\n(G)", answer("grip")),
                 ("Not broken", answer("not broken")),
             )
             return Prompt(self._result(specimen), f"Where did it break?{hint}", "ask", places)
@@ -113,9 +114,9 @@ class PromptBar(QFrame):
             series = self._live.due and self._live.due.series
             title = f"{question.text}: {series}" if series else question.text
             detail = "Leave it slack, and stand clear."
-            return Prompt(title, detail, "ask", (("Mounted: pull\nSpace", answer()),))
+            return Prompt(title, detail, "ask", (("Mounted: pull\n(Space)", answer()),))
         if question.kind == "acknowledge":
-            return Prompt(question.text, "", "ask", (("Done\nSpace", answer()),))
+            return Prompt(question.text, "", "ask", (("Done\n(Space)", answer()),))
         return Prompt(question.text, "", "ask")
 
     def _telling(self) -> Prompt:
@@ -147,7 +148,12 @@ class PromptBar(QFrame):
         done = [one for one in live.run.specimens[-2:] if one.strength_GPa] if live.run else []
         last = f"{self._result(done[-1])} ({done[-1].status})" if done else ""
         series = live.mounted and live.due and live.due.series
-        name = {"move": "moving", "zero": "zero check", "idle": "standing"}.get(phase, phase)
+        name = {
+            "move": "moving",
+            "zero": "zero check",
+            "idle": "standing",
+            "final ramp": "pulling to the break",
+        }.get(phase, phase)
         return Prompt(name.capitalize() + (f": {series}" if series else ""), last)
 
     def _result(self, specimen: Specimen) -> str:
@@ -211,5 +217,5 @@ class SimulatedHands(QCheckBox):
 
     def _answer(self) -> None:
         if question := self._question:
-            place = question.specimen and Unattended().confirm_break(question.specimen)
+            place = Unattended().confirm_break(question.specimen) if question.specimen else None
             self._bench.operator.answer(question, place)

@@ -1,7 +1,7 @@
 """Starts and resumes runs, and keeps their results up to date."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -14,6 +14,7 @@ from ..procedures.method import Method
 from ..records.run import Run
 from ..records.run_file import read_run
 from ..records.run_writer import RunWriter
+from ..records.specimen import INTERRUPTED
 from ..rig import RigConfig, rig_from_table
 from .background import Background
 from .dialogs import ask_reason
@@ -99,7 +100,7 @@ class Runs(QObject):
 
         def work() -> object:
             writer = self._writer_of(path)
-            return digest(writer.run if writer else read_run(path))
+            return digest(self._finished_part_of(writer.run) if writer else read_run(path))
 
         self.background.submit(work, self.digested.emit, topic=path)
 
@@ -115,6 +116,18 @@ class Runs(QObject):
                     change(own)
 
         self.background.submit(work, lambda _: self.study(path))
+
+    def _finished_part_of(self, run: Run) -> Run:
+        """The specimen in the machine stands in the file as interrupted, until it has a result."""
+        due = self._bench.live.due
+        return replace(
+            run,
+            specimens=[
+                specimen
+                for specimen in run.specimens
+                if due is None or specimen.number < due.number or specimen.status != INTERRUPTED
+            ],
+        )
 
     def _writer_of(self, path: Path) -> RunWriter | None:
         writer = self._bench.connection.writer if self._bench.connection else None

@@ -81,6 +81,7 @@ QFrame[tone=danger] { background: $danger_tint; border-color: $danger; }
 QLabel[role=muted] { color: $muted; }
 QLabel[role=heading] { color: $muted; font-weight: bold; }
 QLabel[role=strong] { font-weight: bold; }
+QLabel[role=subtitle] { font-size: 15px; font-weight: bold; }
 QLabel[role=title] { font-size: 18px; font-weight: bold; }
 QLabel[role=readout] { font-size: 34px; font-weight: bold; }
 QLabel[role=error] { color: $danger; font-weight: bold; }
@@ -103,7 +104,7 @@ QPushButton[role=primary], QPushButton[role=go] {
     background: $accent; color: $on_accent; border-color: $accent; font-weight: bold;
 }
 QPushButton[role=primary]:focus, QPushButton[role=go]:hover { border-color: $text; }
-QPushButton:disabled, QPushButton[waiting=true] {
+QPushButton:disabled {
     background: $window; color: $edge; border-color: $line;
 }
 QPushButton[role=stop] {
@@ -119,7 +120,13 @@ QLineEdit {
 }
 QLineEdit:focus { border-color: $accent; }
 QLineEdit:disabled { background: $window; border-color: $line; }
-QComboBox { min-height: 24px; }
+QComboBox {
+    background: $raised; border: 1px solid $edge; border-radius: 4px; padding: 4px 4px 4px 7px;
+    min-height: 16px;
+}
+QComboBox:focus { border-color: $accent; }
+QComboBox:disabled { background: $window; border-color: $line; }
+QComboBox::drop-down { border: 0; width: 18px; }
 QCheckBox::indicator:unchecked {
     width: 12px; height: 12px; border: 1px solid $edge; border-radius: 2px; background: $card;
 }
@@ -141,11 +148,23 @@ QScrollArea, QScrollArea > QWidget > QWidget[role=sheet] { background: transpare
 QTextBrowser, QTableView, QListWidget { background: $card; border: 0; }
 QListWidget[role=boxed] { border: 1px solid $line; border-radius: 4px; }
 QListWidget::item { padding: 4px; }
+QHeaderView { background: $card; }
+QTableView::item { padding: 0 4px; }
 QHeaderView::section {
     background: $card; color: $muted; border: 0; border-bottom: 1px solid $edge; padding: 3px 7px;
 }
 QProgressBar { background: $line; border: 0; border-radius: 4px; max-height: 8px; }
 QProgressBar::chunk { background: $accent; border-radius: 4px; }
+QScrollBar { background: transparent; }
+QScrollBar:vertical { width: 12px; }
+QScrollBar:horizontal { height: 12px; }
+QScrollBar::handle {
+    background: $edge; border-radius: 4px; margin: 2px; min-width: 24px; min-height: 24px;
+}
+QScrollBar::handle:vertical { min-width: 0; }
+QScrollBar::handle:horizontal { min-height: 0; }
+QScrollBar::add-line, QScrollBar::sub-line { width: 0; height: 0; }
+QScrollBar::add-page, QScrollBar::sub-page { background: transparent; }
 QSplitter::handle { background: transparent; }
 """)
 

@@ -87,7 +87,7 @@ def splitter(shares: dict[QWidget, int], *, vertical: bool = False) -> QSplitter
     widget.setHandleWidth(GAP)
     for part in shares:
         widget.addWidget(part)
-    widget.setSizes([100 * share for share in shares.values()])
+    widget.setSizes([1000 * share for share in shares.values()])
     return widget
 
 
@@ -102,6 +102,13 @@ class Choice(QComboBox):
         self.addItems(list(texts))
         self.setAccessibleName(name)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        """A style sheet takes the arrow away, and could bring it back only from a picture file."""
+        super().paintEvent(event)
+        with QPainter(self) as painter:
+            side = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+            painter.drawText(self.rect().adjusted(0, 0, -7, 0), side, "▾")
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         """Scrolling a form must not change a unit on the way."""

@@ -117,6 +117,7 @@ class MainWindow(QWidget):
 
     def _page_chosen(self, index: int) -> None:
         self._stack.setCurrentIndex(index)
+        self.desk.banner.drop_good_news()
         self._stack.setFocus()  # a text field that kept the focus would keep Space too
         self._refresh()
 

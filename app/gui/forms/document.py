@@ -92,7 +92,10 @@ class Document(QWidget, Generic[T]):
         if path := preferences.text(f"{self._noun}/path"):
             self.load(Path(path))
         if (draft := preferences.table(f"{self._noun}/draft")) is not None:
-            self.form.set_value(draft)
+            try:
+                self.form.set_value(draft)
+            except (AttributeError, TypeError):  # it is of another version's shape
+                self.load(self.path)
 
     def _write(self, path: Path, then: Callable[[], object]) -> None:
         try:

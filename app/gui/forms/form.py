@@ -32,7 +32,8 @@ class Entry(QWidget):
     def __init__(self, key: str, description: str, editor: Editor, *, narrow: bool) -> None:
         super().__init__()
         self.editor, self.applies = editor, True
-        self._description = description[:1].upper() + description[1:]
+        repeats = description.lower() == f"the {name_of(key).lower()}"
+        self._description = "" if repeats else description[:1].upper() + description[1:]
         self.note = label(wrap=True)
         if isinstance(editor, Table | Items):
             self._description = ""
@@ -42,7 +43,7 @@ class Entry(QWidget):
         else:
             name = label(name_of(key), wrap=True)
             name.setFixedWidth(_NAME_WIDTH - 30 * narrow)
-            editor.setFixedWidth(_EDITOR_WIDTH - 40 * narrow)
+            editor.setFixedWidth(_EDITOR_WIDTH - 10 * narrow)
             (editor.focusProxy() or editor).setAccessibleName(name.text())
             if narrow:
                 self.setToolTip(self._description)
@@ -71,7 +72,7 @@ class Form(Editor):
         self.entries: dict[str, Entry] = {}
         for name, field in model.model_fields.items():
             key = field.alias or name
-            editor = _editor_for(model, key, field)
+            editor = _editor_for(model, key, field, narrow)
             editor.changed.connect(self._edited)
             self.entries[key] = Entry(key, field.description or "", editor, narrow=narrow)
         self._pages = {title: list(keys) for title, keys in (tabs or {}).items()}
@@ -143,11 +144,18 @@ class Form(Editor):
 class Table(Editor):
     """A table within a table. An optional one has a switch, and is built when first wanted."""
 
-    def __init__(self, model: type[Settings] | None, switch: str | None, *, needed: bool) -> None:
+    def __init__(
+        self,
+        model: type[Settings] | None,
+        switch: str | None,
+        *,
+        needed: bool,
+        narrow: bool = False,
+    ) -> None:
         super().__init__()
         self.form: Form | None = None
         self.switch = QCheckBox(switch) if switch else None
-        self._model, self._needed = model, needed
+        self._model, self._needed, self._narrow = model, needed, narrow
         self._layout = column(gap=4)
         self.setLayout(self._layout)
         if self.switch:
@@ -170,7 +178,7 @@ class Table(Editor):
 
     def _switched(self, on: bool) -> None:
         if on and self.form is None and self._model:
-            self.form = Form(self._model)
+            self.form = Form(self._model, narrow=self._narrow)
             self.form.changed.connect(self.changed)
             self._layout.addWidget(self.form)
         if self.form:
@@ -217,10 +225,10 @@ class Instrument(Table):
 class Items(Editor):
     """A list of tables, such as the steps of a sequence."""
 
-    def __init__(self, model: type[Settings], noun: str) -> None:
+    def __init__(self, model: type[Settings], noun: str, *, narrow: bool) -> None:
         super().__init__()
         self.forms: list[Form] = []
-        self._model, self._noun = model, noun
+        self._model, self._noun, self._narrow = model, noun, narrow
         self._frames: list[QWidget] = []
         self._notes: list[QLabel] = []
         self._list = column(gap=4)
@@ -235,7 +243,7 @@ class Items(Editor):
             discard(frame)
         self.forms, self._frames, self._notes = [], [], []
         for index, table in enumerate(value or ()):
-            form, note = Form(self._model), label(role="error", wrap=True)
+            form, note = Form(self._model, narrow=self._narrow), label(role="error", wrap=True)
             form.set_value(table)
             form.changed.connect(self.changed)
             frame = card(column(self._heading(index, len(value), note), form, gap=4), "item")
@@ -291,7 +299,7 @@ def _by_first_part(problems: dict[str, str]) -> dict[str, dict[str, str]]:
     return grouped
 
 
-def _editor_for(model: type[Settings], key: str, field: FieldInfo) -> Editor:
+def _editor_for(model: type[Settings], key: str, field: FieldInfo, narrow: bool) -> Editor:
     kind: Any = field.annotation
     is_union = typing.get_origin(kind) in (UnionType, typing.Union)
     optional = is_union and NoneType in typing.get_args(kind)
@@ -303,10 +311,10 @@ def _editor_for(model: type[Settings], key: str, field: FieldInfo) -> Editor:
         return editors.QuantityEditor(_with_unit(default, units[0]), units, many=many)
     if isinstance(kind, type) and issubclass(kind, Settings):
         if many:
-            return Items(kind, item_name_of(key))
+            return Items(kind, item_name_of(key), narrow=narrow)
         switch = name_of(key) if optional and (model, key) not in ALWAYS_OPEN else None
         needed = field.is_required() or any(f.is_required() for f in kind.model_fields.values())
-        return Table(kind, switch, needed=needed)
+        return Table(kind, switch, needed=needed, narrow=narrow)
     if key in ROLES:
         return Instrument(key)
     if kind is bool or typing.get_origin(kind) is Literal:

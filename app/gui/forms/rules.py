@@ -22,6 +22,7 @@ _NAMES = {
     "min_n": "Least n",
     "max_proof_breaks": "Most proof breaks",
     "method": "Method written in place",
+    "three_parameter": "Three parameters",
     "power": "Power law",
     "exponential": "Exponential law",
 }

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 from pydantic import Field
 
@@ -35,7 +35,7 @@ class Reading(Settings):
     skip_lines: str | None = Field(None, description="Such as 7,31-33")
 
     def options(self) -> TableOptions:
-        lists = {
+        lists: dict[str, Any] = {
             key: [part.strip() for part in getattr(self, key).split(";") if part.strip()] or None
             for key in ("unit", "column")
         }

@@ -35,13 +35,13 @@ class Readouts(QWidget):
         units = self._look.units
         status = rig.machine.status if rig and rig.machine.halted is None else None
         climate = rig.chamber.climate if rig else None
-        readings = (
-            (units.force, status and status.force_N),
-            (units.stress, status and fiber.stress_GPa(status.force_N)),
-            (units.rate, status and 1000 * fiber.stress_GPa(status.rate_N_s)),
-            (_MILLIMETRES, status and status.position_mm),
-            (_CELSIUS, climate and climate.temperature_C),
-            (_PERCENT, climate and climate.humidity_percent),
+        readings: tuple[tuple[Unit, float | None], ...] = (
+            (units.force, status.force_N if status else None),
+            (units.stress, fiber.stress_GPa(status.force_N) if status else None),
+            (units.rate, 1000 * fiber.stress_GPa(status.rate_N_s) if status else None),
+            (_MILLIMETRES, status.position_mm if status else None),
+            (_CELSIUS, climate.temperature_C if climate else None),
+            (_PERCENT, climate.humidity_percent if climate else None),
         )
         for name, (unit, value) in zip(_NAMES, readings, strict=True):
             self.values[name].setText(unit.number(value))

@@ -18,6 +18,7 @@ from ..plots.result import ResultPlot
 from ..sections_view import SectionsView
 from ..verdict_chip import VerdictChip
 from ..widgets import Chip, Choice, Line, button, card, column, holder, label, row, splitter
+from .importing import offer_import
 from .specimens import Specimens
 
 
@@ -28,7 +29,7 @@ class ResultsPage(QStackedWidget):
         self.digest: Digest | None = None
         self._wanted: Path | None = None
         self._stale = False
-        self.title, self.headline, self._state = Line("title"), Line("strong"), Line("muted")
+        self.title, self.headline, self._state = Line("title"), Line("subtitle"), Line("muted")
         self.verdict, self._simulated, self.part = VerdictChip(), Chip(), Choice(name="Part")
         self.specimens, self.plot = Specimens(desk), ResultPlot(look)
         self.statistics, self.log = SectionsView(look), SectionsView(look)
@@ -74,7 +75,8 @@ class ResultsPage(QStackedWidget):
         words = label("Results appear here after each break. A stored run needs no rig.", "muted")
         words.setAlignment(Qt.AlignmentFlag.AlignCenter)
         offer = button("Open a stored run…", lambda: self._choose(self.open), "large")
-        return card(column(None, words, row(None, offer, None), None, gap=16))
+        foreign = button("Import other machines' traces…", self._import, "large")
+        return card(column(None, words, row(None, offer, foreign, None), None, gap=16))
 
     def _contents(self) -> QWidget:
         self.tabs = QTabWidget()
@@ -96,7 +98,8 @@ class ResultsPage(QStackedWidget):
         self._desk.preferences.bind_sizes("results", panes)
         names = column(self.title, self._state, gap=0)
         other = button("Open…", lambda: self._choose(self.open))
-        actions = (self.resume, other, self.compare, self.export, self.report)
+        foreign = button("Import…", self._import, tip="Make a run of other machines' traces")
+        actions = (self.resume, other, foreign, self.compare, self.export, self.report)
         bar = row(names, self._simulated, *actions, grow=names)
         top = card(bar)
         bar.setContentsMargins(12, 5, 12, 5)
@@ -130,7 +133,8 @@ class ResultsPage(QStackedWidget):
         run, summary = self.digest.run, self.digest.summary
         self.setCurrentIndex(1)
         self.title.setText(run.method.name)
-        under_way = self._desk.runs.testing and run is self._desk.bench.live.run
+        live = self._desk.bench.live.run
+        under_way = self._desk.runs.testing and live is not None and live.path == run.path
         state = "under way" if under_way else run.state
         self._state.setText(f"{dict(summary.facts)['Specimens']} · {state} · {run.path}")
         self._simulated.say("SIMULATED" * run.simulated, "warning")
@@ -169,6 +173,9 @@ class ResultsPage(QStackedWidget):
 
     def _choose_other(self) -> None:
         self._choose(self.compare_with)
+
+    def _import(self) -> None:
+        offer_import(self._desk)
 
     def _resume(self) -> None:
         if self.digest:

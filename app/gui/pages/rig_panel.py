@@ -47,11 +47,14 @@ class RigPanel(QFrame):
             grid.addWidget(state, index, 1)
         edit = button("Edit", self.edit_wanted.emit, "small")
         heading = row(self._name, edit, self.check, self.connect_button, grow=self._name, gap=4)
-        layout = column(heading, grid, self._speed_row, gap=6)
+        self._outdated = label(
+            "⚠ Connected as it was before; Start reconnects.", "error", wrap=True
+        )
+        layout = column(heading, self._outdated, grid, self._speed_row, gap=6)
         layout.setContentsMargins(12, 10, 12, 10)
         self.setLayout(layout)
         self._readings = QTimer(self, interval=_READING_MS)
-        self._readings.timeout.connect(lambda: self.isVisible() and self._show_states())
+        self._readings.timeout.connect(lambda: self._show_states() if self.isVisible() else None)
         self._readings.start()
         self.speed.currentTextChanged.connect(self._speed_chosen)
         document.changed.connect(self._rig_chosen)
@@ -76,6 +79,9 @@ class RigPanel(QFrame):
             self._offer_speed(speed)
         self._speed_in_file = speed
         self._desk.runs.rig = config and config.at_speed(self._speeds[self.speed.currentText()])
+        rig = self._bench.connection
+        if rig and config and rig.config.simulated != config.simulated:
+            self._bench.connect_to(None)  # or the header would say the wrong one
         self._refresh()
         self.changed.emit()
 
@@ -116,6 +122,7 @@ class RigPanel(QFrame):
         other = "Reconnect" if self._bench.connection else "Connect"
         self.connect_button.setText("Disconnect" if self._connected_as_chosen else other)
         self.connect_button.setEnabled(idle and (config is not None or self._connected_as_chosen))
+        self._outdated.setVisible(bool(self._bench.connection) and not self._connected_as_chosen)
         self.check.setEnabled(idle and config is not None)
         self._speed_row.setVisible(simulator)
         self.speed.setEnabled(idle)
@@ -135,11 +142,9 @@ class RigPanel(QFrame):
                     shown_climate(climate) if climate else "not read",
                 ),
             )
-            texts = [
-                f"✖ Stopped by the fault · {identity}"
-                if self._bench.fault
-                else f"✔ {reading} · {identity}"
-                for identity, reading in readings
-            ]
+            halted = (
+                "✖ Halted by the fault" if self._bench.fault else "■ Stopped" * self._bench.stopped
+            )
+            texts = [f"{halted or f'✔ {reading}'} · {identity}" for identity, reading in readings]
         for state, text in zip(self.states, texts, strict=True):
             state.setText(text)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
-from PySide6.QtGui import QColor
+from PySide6.QtGui import QColor, QResizeEvent
 from PySide6.QtWidgets import QTableView
 
 from ...records.specimen import Specimen
@@ -19,6 +19,7 @@ Columns = dict[str, Callable[[Specimen], str]]
 _SECONDS = Unit("s", 1, 1)
 _WORDS = ("Series", "Broke in", "Status")
 _SAY_NOTHING = {"–", "final ramp"}
+_ROWS_MEASURED = 30
 _ROOT = QModelIndex()
 
 
@@ -110,9 +111,9 @@ class SpecimenTable(QTableView):
         self.setWordWrap(False)
         self.setTabKeyNavigation(False)
         self.verticalHeader().hide()
-        self.verticalHeader().setDefaultSectionSize(26)
+        self.verticalHeader().setDefaultSectionSize(24)
         self.horizontalHeader().setHighlightSections(False)
-        self.horizontalHeader().setResizeContentsPrecision(0)  # the rows in sight
+        self.horizontalHeader().setResizeContentsPrecision(_ROWS_MEASURED)
         self.selectionModel().selectionChanged.connect(self.chosen_changed)
 
     @property
@@ -132,7 +133,15 @@ class SpecimenTable(QTableView):
             self.selectRow(len(specimens) - 1)
         else:
             self.chosen_changed.emit()
-        self.resizeColumnsToContents()
-        self.setColumnWidth(
-            1, max(self.columnWidth(1), self.fontMetrics().horizontalAdvance("✖ interrupted  "))
-        )
+        self._fit_columns()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._fit_columns()
+
+    def _fit_columns(self) -> None:
+        header, columns = self.horizontalHeader(), range(self.rows.columnCount())
+        widths = [max(self.sizeHintForColumn(i), header.sectionSizeHint(i)) for i in columns]
+        spare = max(self.viewport().width() - sum(widths), 0)
+        for index, width in enumerate(widths):
+            self.setColumnWidth(index, width + (spare // (len(widths) - 1) if index else 0))

@@ -29,8 +29,8 @@ class Specimens(QWidget):
         footing = row(self.remarks, self.overrule, grow=self.remarks)
         panes = splitter(
             {
-                card(column(self.table, footing, grow=self.table, gap=4)): 1,
-                card(column(heading, self.trace, grow=self.trace, gap=2)): 1,
+                card(column(self.table, footing, grow=self.table, gap=4)): 11,
+                card(column(heading, self.trace, grow=self.trace, gap=2)): 10,
             },
             vertical=True,
         )

@@ -35,6 +35,7 @@ class StudyView(QStackedWidget):
             QTabBar(),
         )
         self._tabs.setDrawBase(False)
+        self._tabs.setExpanding(False)
         self._tabs.currentChanged.connect(self._show_figure)
         self._save = button("Save the plot…", self._save_figure, "small")
         panes = splitter({self.figure: 4, self.findings: 3}, vertical=True)

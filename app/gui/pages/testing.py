@@ -26,11 +26,11 @@ class TestingPage(QWidget):
         self.readouts = Readouts(desk.look)
         self.trace = TracePlot(desk.look, "live", "The trace is drawn here as the fibre is pulled.")
         self.result = ResultPlot(desk.look)
-        self.title, self.headline, self.verdict = Line("strong"), Line("strong"), VerdictChip()
+        self.title, self.headline, self.verdict = Line("subtitle"), Line("subtitle"), VerdictChip()
         self.hands = SimulatedHands(desk)
         trace_heading = row(self.title, self.trace.choices, grow=self.title)
         result_heading = row(self.headline, self.verdict, grow=self.headline)
-        result_heading.addStrut(self.trace.choices.sizeHint().height())
+        self.headline.setFixedHeight(self.trace.choices.sizeHint().height())
         panes = splitter(
             {
                 card(column(trace_heading, self.trace, grow=self.trace, gap=2)): 3,
@@ -60,7 +60,13 @@ class TestingPage(QWidget):
             "Return to start", lambda: bench.move("Returning", lambda rig: rig.go_to_start())
         )
         self._limit = label(role="muted")
-        controls = (self.back, self.step, self.out, self.tare, self.to_start)
+        self.release = button(
+            "Release the stop",
+            lambda: bench.submit("Releasing the stop", lambda _: None),
+            "primary",
+            "The instruments are read again. Nothing moves.",
+        )
+        controls = (self.back, self.step, self.out, self.tare, self.to_start, self.release)
         strip = card(row(label("Stage", "heading"), *controls, self._limit, None, hands))
         if layout := strip.layout():
             layout.setContentsMargins(12, 5, 12, 5)
@@ -74,6 +80,7 @@ class TestingPage(QWidget):
         bench, run, order = self._desk.bench, self._live.run, self._desk.runs.order
         for control in (self.back, self.out, self.tare, self.to_start):
             control.setEnabled(bench.can_move)
+        self.release.setVisible(bench.stopped and bench.idle)
         rig, force = bench.connection, self._desk.look.units.force
         self._limit.setText(
             f"Force limit {force.text(rig.machine.info.limits.force_N)}" if rig else ""

@@ -38,12 +38,13 @@ class Plot(QWidget):
         self.canvas.setMinimumSize(200, 110)
         self.item = self.canvas.getPlotItem()
         self.item.showGrid(x=True, y=True, alpha=0.16)
-        self.item.layout.setContentsMargins(0, 6, 10, 0)
+        self.item.layout.setContentsMargins(0, 6, 10, 5)
         self.view = self.item.getViewBox()
         self.axes = [self.item.getAxis(side) for side in ("bottom", "left")]
         for axis in self.axes:
             axis.enableAutoSIPrefix(False)
-            axis.setStyle(maxTickLevel=1)
+            axis.setStyle(maxTickLevel=0)
+            axis.setTickDensity(1.7)
         self.legend = label(wrap=True)
         self.legend.setTextFormat(Qt.TextFormat.RichText)
         self.legend.setAlignment(Qt.AlignmentFlag.AlignCenter)

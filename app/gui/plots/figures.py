@@ -10,13 +10,13 @@ from PySide6.QtWidgets import QWidget
 
 from ...studies.findings import Study
 from ..desk import Desk
-from ..theme import Theme
+from ..theme import LIGHT, Theme
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _SETTLED_MS = 120
-_DOTS_PER_INCH = 100
+_DOTS_PER_INCH = 90
 _DARKEST_VISIBLE = 0.36
 
 
@@ -85,21 +85,25 @@ def _rendered(figure: "Figure", theme: Theme, width: int, height: int, density: 
     figure.set_dpi(_DOTS_PER_INCH * density)
     figure.set_size_inches(width / _DOTS_PER_INCH, height / _DOTS_PER_INCH)
     with warnings.catch_warnings(action="ignore"):  # of missing glyphs, and of cramped layouts
-        pixels, size = FigureCanvasAgg(figure).print_to_buffer()  # type: ignore[no-untyped-call]
-    return QImage(pixels, *size, QImage.Format.Format_RGBA8888).copy()
+        pixels, (across, up) = FigureCanvasAgg(figure).print_to_buffer()  # type: ignore[no-untyped-call]
+    return QImage(pixels, across, up, QImage.Format.Format_RGBA8888).copy()
 
 
 def _darken(figure: "Figure", theme: Theme) -> None:
-    from matplotlib.colors import to_rgba
+    from matplotlib.colors import to_hex, to_rgb
     from matplotlib.legend import Legend
     from matplotlib.lines import Line2D
     from matplotlib.text import Text
 
+    brighter = dict(zip(map(str.lower, LIGHT.series), theme.series, strict=True))
     figure.set_facecolor(theme.card)
     for line in figure.findobj(Line2D):
         for colour in ("color", "markeredgecolor"):
-            if max(to_rgba(getattr(line, f"get_{colour}")())[:3]) < _DARKEST_VISIBLE:
+            given = getattr(line, f"get_{colour}")()
+            if max(to_rgb(given)) < _DARKEST_VISIBLE and given != "none":
                 line.set(**{colour: theme.text})
+            elif to_hex(given) in brighter:
+                line.set(**{colour: brighter[to_hex(given)]})
     for text in figure.findobj(Text):
         text.set_color(theme.text)
     for legend in figure.findobj(Legend):

@@ -124,9 +124,10 @@ class ResultPlot(Plot):
                 (layer.survivors, chart.survivors, "Survivors", (colour, "t1", 10, 0.0)),
                 (layer.left_out, chart.dropped, "Dropped", (theme.muted, "x", 8, 1.0)),
             ):
-                set_points(item, *placed(points), *style)
+                x, y = placed(points)
+                set_points(item, x, y, *style)
                 if len(points[0]):
-                    held.append(placed(points))
+                    held.append((x, y))
                     yield {"d": "◇", "t1": "△"}.get(style[1], GLYPHS[style[1]]), style[0], name
             set_line(layer.fit, *placed(chart.fit), line_colour)
             yield LINE_GLYPHS[SOLID], line_colour, named.headline

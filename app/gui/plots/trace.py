@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 import pyqtgraph as pg
+from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QWidget
 
 from ....analysis.fiber import Fiber
@@ -14,11 +15,14 @@ from ...records.trace import Trace
 from ..live_run import MOST_EARLIER_TRACES
 from ..look import Look
 from ..widgets import Choice, holder, label, row
-from .base import DASHED, GLYPHS, LINE_GLYPHS, SOLID, Key, Plot, faint, set_line, set_points
+from .base import GLYPHS, LINE_GLYPHS, SOLID, Key, Plot, faint, set_line, set_points
 
 _BINS = 700
 _EMPTY = np.empty(0)
-_HEADROOM = 1.14
+_TARGET_OPACITY = 0.35
+_HEADROOM = 1.16
+_RINGING_PERCENT = 10
+"""So many of the points may lie below the frame, as the ringing after a break does."""
 
 
 @dataclass(frozen=True)
@@ -41,7 +45,7 @@ class TracePlot(Plot):
         self.across = Choice(("time", "travel"), "Horizontal axis")
         self.choices: QWidget = holder(row(self.up, label("against", "muted"), self.across, gap=6))
         self.earlier = [self.new_curve() for _ in range(MOST_EARLIER_TRACES)]
-        self.target, self.curve = self.new_curve(3), self.new_curve(2)
+        self.target, self.curve = self.new_curve(1), self.new_curve(2)
         self.mark, self.mark_text = self.new_points(), pg.TextItem(anchor=(0.85, 1.25))
         self.item.addItem(self.mark_text, ignoreBounds=True)
         self.item.hideButtons()
@@ -51,7 +55,7 @@ class TracePlot(Plot):
             look.preferences.bind(key, choice)
             choice.currentTextChanged.connect(self.redraw)
         self.view.sigRangeChangedManually.connect(self._follow_zoom)
-        self.canvas.scene().sigMouseClicked.connect(lambda click: click.double() and self.redraw())
+        self.canvas.scene().sigMouseClicked.connect(lambda c: self.redraw() if c.double() else None)
         self.redraw()
 
     def show_picture(self, picture: Picture) -> None:
@@ -99,7 +103,13 @@ class TracePlot(Plot):
         time_s, force_N = (
             target_line(picture.trace, picture.expected_N) if self._against_time else (_EMPTY,) * 2
         )
-        set_line(self.target, time_s, force_N * self._per_newton, theme.series[1], 1.5, DASHED)
+        set_line(
+            self.target,
+            time_s,
+            force_N * self._per_newton,
+            faint(theme.series[1], _TARGET_OPACITY),
+            8,
+        )
         self._draw_break()
         self._draw_curve()
         x = self._points(self._whole)[0]
@@ -136,10 +146,11 @@ class TracePlot(Plot):
         drawn = [curve.getData() for curve in (self.curve, self.target, *self.earlier)]
         x, y = (np.concatenate([[0.0], *values]) for values in zip(*drawn, strict=True))
         top = max(float(np.nanmax(y)), 0.0 if len(y) > 1 else 60 * self._per_newton, 1e-9)
-        left, right = float(np.nanmin(x)), float(np.nanmax(x))
+        left = float(np.nanmin(x))
+        width = float(np.nanmax(x)) - left or 10.0
         wanted = [
-            [left, left + 1.03 * (right - left or 10.0)],
-            [min(float(np.nanmin(y)), -0.02 * top), _HEADROOM * top],
+            [left - 0.005 * width, left + 1.03 * width],
+            [min(float(np.nanpercentile(y, _RINGING_PERCENT)), -0.04 * top), _HEADROOM * top],
         ]
         spans = np.diff(wanted)
         if np.any(np.abs(np.subtract(wanted, self.view.viewRange())) > 0.01 * spans):
@@ -153,7 +164,11 @@ class TracePlot(Plot):
         theme = self.look.theme
         yield LINE_GLYPHS[SOLID], theme.series[0], "Measured"
         if has_target:
-            yield LINE_GLYPHS[DASHED], theme.series[1], "Target"
+            yield (
+                "▬▬",
+                faint(theme.series[1], _TARGET_OPACITY).name(QColor.NameFormat.HexArgb),
+                "Target",
+            )
         if self._picture.earlier:
             yield "──", theme.muted, "Earlier specimens"
         if self._picture.break_N:

@@ -1,0 +1,82 @@
+"""Makes a run of other machines' traces, as `fiberpull import` does."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from pydantic import Field
+from PySide6.QtWidgets import QTabWidget
+from shiboken6 import isValid
+
+from ....drivers.settings import Settings
+from ...connection import new_run_path
+from ...procedures.method import Method
+from ...procedures.method_tables import FiberTable
+from ...records.importing import ImportOptions, import_traces
+from ...studies.findings import Section
+from ...studies.imported import ImportStudy
+from ..background import explained
+from ..desk import Desk
+from ..dialogs import ANY_FILES, Dialog, choose_files, show_sections
+from ..forms.form import Form, scrolling
+from ..widgets import label
+from .analysis_options import Reading
+
+
+class Traces(Settings):
+    sample: str = Field("", description="The fibre's identity")
+    notes: str = Field("", description="For the report")
+    ends_at_break: bool = Field(False, description="A log that ends under load ends at its break")
+
+
+def offer_import(desk: Desk) -> None:
+    folder = Path(desk.preferences.text("analysis/folder") or Path.cwd())
+    title = "Choose traces of time and force"
+    choose_files(
+        desk.window, title, folder, ANY_FILES, lambda paths: ImportDialog(desk, paths).open()
+    )
+
+
+class ImportDialog(Dialog):
+    """It stays open on a refusal, so that the option which settles it can be given."""
+
+    def __init__(self, desk: Desk, paths: Sequence[Path]) -> None:
+        self.traces, self.fiber, self.reading = Form(Traces), Form(FiberTable), Form(Reading)
+        self.problem, tabs = label(role="error", wrap=True), QTabWidget()
+        for name, form in (
+            ("Run", self.traces),
+            ("Fibre", self.fiber),
+            ("Reading tables", self.reading),
+        ):
+            tabs.addTab(scrolling([form]), name)
+        title = f"Import {paths[0].name if len(paths) == 1 else f'{len(paths)} files'}"
+        heading = label(title, "title", wrap=True)
+        super().__init__(desk.window, "Import", heading, tabs, self.problem, accept="Import")
+        self._desk, self._paths = desk, paths
+        self.resize(820, 520)
+
+    def accept(self) -> None:
+        traces, fiber = self.traces.checked(Traces), self.fiber.checked(FiberTable)
+        reading, desk, paths = self.reading.checked(Reading), self._desk, self._paths
+        if traces is None or fiber is None or reading is None:
+            self.problem.setText("⚠ Correct the value that is marked.")
+            return
+        method = Method.from_table({"sample": traces.sample, "fiber": self.fiber.value()})
+        options = ImportOptions(method, desk.runs.operator_name, traces.notes, traces.ends_at_break)
+        out = new_run_path("import", desk.preferences.runs_folder)
+
+        def work() -> list[Section]:
+            return ImportStudy(import_traces(paths, out, options, reading.options())).sections()
+
+        def done(sections: list[Section]) -> None:
+            if isValid(self):
+                self.reject()
+            desk.run_wanted.emit(out)
+            show_sections(desk.window, desk.look, "What was imported", sections)
+
+        def failed(error: Exception) -> None:
+            if isValid(self):
+                self.problem.setText(f"⚠ {explained(error)}")
+                self.accept_button.setEnabled(True)
+
+        self.accept_button.setEnabled(False)
+        desk.background.submit(work, done, failed)
