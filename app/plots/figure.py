@@ -16,7 +16,7 @@ from .fonts import legible, plot_families
 # Okabe and Ito's palette; each colour has its own marker, so nothing is told by colour alone.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#555555")
 MARKERS = ("o", "s", "^", "D", "v", "P", "X")
-_TITLE_CELLS = 72
+_MOST_CELLS = 72
 
 
 class AnyScriptFigure(Figure):
@@ -34,9 +34,9 @@ def series_style(index: int) -> tuple[str, str]:
     return COLOURS[index % len(COLOURS)], MARKERS[index % len(MARKERS)]
 
 
-def plain(text: str) -> str:
+def plain(text: str, cells: int = _MOST_CELLS) -> str:
     """A user's text on one line, which matplotlib neither typesets nor hides from a legend."""
-    text = legible(text).replace("\n", " ").replace("$", r"\$")
+    text = _fitted(legible(text), cells).replace("\n", " ").replace("$", r"\$")
     return " " + text if text.startswith("_") else text
 
 
@@ -52,9 +52,9 @@ def new_figure(title: str, x_label: str, y_label: str) -> tuple[Figure, Axes]:
 
 
 def label_axes(
-    axes: Axes, title: str, x_label: str, y_label: str, title_cells: int = _TITLE_CELLS
+    axes: Axes, title: str, x_label: str, y_label: str, title_cells: int = _MOST_CELLS
 ) -> None:
-    axes.set_title(plain(_fitted(legible(title), title_cells)), fontsize=11)
+    axes.set_title(plain(title, title_cells), fontsize=11)
     axes.set_xlabel(x_label)
     axes.set_ylabel(y_label)
     axes.grid(color="#dddddd", linewidth=0.6)
@@ -77,9 +77,9 @@ def figure_svg(figure: Figure) -> str:
     return svg.getvalue()
 
 
-def _fitted(title: str, cells: int) -> str:
+def _fitted(text: str, cells: int) -> str:
     """Without its middle, since its end may say "simulated". A Chinese sign fills two cells."""
-    if cell_len(title) <= cells:
-        return title
+    if cell_len(text) <= cells:
+        return text
     half = (cells - 1) // 2
-    return f"{set_cell_size(title, half)}…{set_cell_size(title[::-1], half)[::-1]}"
+    return f"{set_cell_size(text, half)}…{set_cell_size(text[::-1], half)[::-1]}"

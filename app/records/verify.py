@@ -94,7 +94,7 @@ def verify_run(path: Path | str, fingerprint: str | None = None) -> Verification
         database.text_factory = lambda stored: stored.decode(errors="replace")
         try:
             result.alteration = _follow_chain(database, result) or _check_structure(database)
-        except sqlite3.DatabaseError as error:
+        except (sqlite3.DatabaseError, UnicodeDecodeError) as error:  # its message may be garbled
             if getattr(error, "sqlite_errorname", None) == "SQLITE_BUSY":
                 raise InputError(f"{path}: another program keeps it locked") from None
             number = result.sound_entries + 1

@@ -125,14 +125,15 @@ def _specimens(part: PartStudy) -> Iterator[Section | Plot]:
     )
     remarked = [s for s in part.specimens if remarks(s) or not s.valid]
     if remarked:
-        rows = [
-            (str(s.number), "counts" if s.valid else "left out", s.status, remarks(s) or "-")
-            for s in remarked
-        ]
-        yield Section("Remarks", columns=("no.", "", "status", "reason or doubt"), rows=rows)
+        rows = [(str(s.number), "counts" if s.valid else "left out", _why(s)) for s in remarked]
+        yield Section("Remarks", columns=("no.", "", "reason or doubt"), rows=rows)
     if figure := traces_figure(part.run, part.specimens):
         caption = "The specimens' traces. A grip that slips shows as a droop, steps or a saw tooth."
         yield _plot(part.run, caption, figure)
+
+
+def _why(specimen: Specimen) -> str:
+    return ": ".join(filter(None, ("" if specimen.valid else specimen.status, remarks(specimen))))
 
 
 def _climate(run: Run, evidences: list[Evidence]) -> Iterator[Plot]:

@@ -123,7 +123,7 @@
 // A short section stays on one page, and a result stays with its plot.
 #let kept-together(part, with-next) = context {
   let body = section(part)
-  let most = if part.rows.any(row => row.tone != "") { 150mm } else { 85mm }
+  let most = if part.rows.any(row => row.tone != "") { 150mm } else { 112mm }
   let fits = part.short and measure(body, width: line-width).height < most
   let above = if part.title != "" { 1.5em } else { 0.9em }
   block(above: above, breakable: not fits, sticky: fits and with-next, body)

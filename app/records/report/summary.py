@@ -110,7 +110,7 @@ def _headline(part: PartStudy) -> str:
         proofed = [s for s in part.specimens if s.valid and s.group == "proof"]
         broken = sum(specimen.cycle is not None for specimen in proofed)
         return f"{broken} of {len(proofed)} specimens broke in the proof cycle"
-    return f"None, because {part.no_result}".rstrip(".")
+    return f"No overall result, because {part.no_result}".rstrip(".")
 
 
 def _acceptance_text(verdict: Verdict) -> str:
