@@ -10,14 +10,14 @@ _LOW_SAMPLES = 3
 class BreakDetector:
     """Feed it every sample. `filtered_N`, the median of the last three, knows no lone spike."""
 
-    __slots__ = ("_low", "_newer_N", "_older_N", "broke", "filtered_N", "least_N", "load_N")
-
     def __init__(self, least_N: float, force_N: float = 0.0) -> None:
         self.least_N = least_N
         """Below this load nothing counts as a break."""
         self.load_N = force_N
         """The load that an intact fibre would still carry."""
         self.filtered_N = self._older_N = self._newer_N = force_N
+        self.fall_N = 0.0
+        """By how much the stage's own retreat may lower the coming samples."""
         self.broke = False
         self._low = 0
 
@@ -33,7 +33,8 @@ class BreakDetector:
         self.filtered_N = median_N = (
             low_N if force_N < low_N else high_N if force_N > high_N else force_N
         )
-        if median_N < BREAK_SHARE * self.load_N and self.load_N > self.least_N:
+        carried_N = self.load_N - self.fall_N
+        if median_N < BREAK_SHARE * carried_N and carried_N > self.least_N:
             self._low += 1
             if self._low >= _LOW_SAMPLES:
                 self.broke = True
@@ -43,10 +44,11 @@ class BreakDetector:
                 self.load_N = median_N
         return median_N
 
-    def relax(self, by_N: float) -> None:
-        """The stage has backed off, so the force may fall by this much."""
+    def allow_fall(self, fall_N: float) -> None:
+        """The load follows the force down, as far as was last allowed."""
         if not self._low:
-            self.load_N -= by_N
+            self.load_N = max(self.filtered_N, self.load_N - self.fall_N)
+            self.fall_N = fall_N
 
 
 def first_break(forces_N: Iterable[float], least_N: float) -> tuple[int, float] | None:

@@ -64,7 +64,7 @@ class Guards:
         """Commanded travel is counted, so that a stage which does not move is caught too."""
         sensing = self._sensing
         force_N = sensing.force_N
-        expected_N = _LEAST_UNANSWERED_N + _UNANSWERED_SHARE * force_N
+        expected_N = _LEAST_UNANSWERED_N + _UNANSWERED_SHARE * abs(force_N)
         if abs(force_N - self._anchor_N) > 0.05 * expected_N + 6 * sensing.noise_N:
             self._anchor_N, self._unanswered_mm = force_N, 0.0
             return

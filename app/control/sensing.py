@@ -40,7 +40,8 @@ class Sensing:
         """While set, it gets every force too."""
         self._positions: deque[tuple[float, float]] = deque(maxlen=_KEPT_POSITIONS)
         self._untaken_positions = 0
-        self._last_time_s = -math.inf
+        self._last_time_s = self._backed_s = -math.inf
+        self._backed_to_mm = 0.0
         self._last_reading_N = math.nan
         self._changed_s = 0.0
         self._repeats = 0
@@ -82,7 +83,7 @@ class Sensing:
         """`tick_s` leaves out any stall of the computer, which is not the cell's silence."""
         detector = self.detector
         if position_mm < self.position_mm:
-            detector.relax(1.5 * (self.position_mm - position_mm) * self.stiffness.firmest_N_mm)
+            self._backed_s, self._backed_to_mm = now_s, position_mm
         self.position_mm = position_mm
         self._positions.append((now_s, position_mm))
         self._untaken_positions += 1
@@ -92,6 +93,12 @@ class Sensing:
         self._silent_s = total_N = total_s = 0.0
         zero_N, gain, feed = self.zero_N, self.gain, detector.feed
         last_s, last_reading_N = self._last_time_s, self._last_reading_N
+        unseen_from_s = last_s - 2 * self.sample_period_s  # samples lag, and their median more
+        if self._backed_s > unseen_from_s:
+            retreat_mm = max(0.0, self._position_at_mm(unseen_from_s) - self._backed_to_mm)
+            detector.allow_fall(1.5 * retreat_mm * self.stiffness.firmest_N_mm)
+        elif detector.fall_N:
+            detector.allow_fall(0.0)
         for time_s, reading_N in samples:
             force_N = (reading_N - zero_N) * gain
             total_N += feed(force_N)

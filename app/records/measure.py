@@ -9,7 +9,7 @@ from ...analysis.fiber import Fiber
 from ..control import steps
 from ..control.events import Floats, StepStarted
 from .break_load import BreakPoint, locate_break
-from .slip import find_slip
+from .slip import SLIP_KINDS, find_slip
 from .specimen import Specimen
 from .trace import Trace
 
@@ -86,14 +86,14 @@ def _with_ramps(
     else:
         top_N, upper = float(ramp.force_N.max(initial=0.0)), _BEFORE_THE_CORNER
     late, most = (_portion(ramp, lower * top_N, upper * top_N) for lower in (0.8, 0.2))
-    slips = (find_slip(stretch.trace) for stretch in (rising[0], *rising[1:][-1:]))
+    slips = [find_slip(stretch.trace) for stretch in (rising[0], *rising[1:][-1:])]
     return replace(
         specimen,
         nominal_rate_MPa_s=_MPa(last.step.rate_N_s, fiber),
         stress_rate_MPa_s=_MPa(_slope(late.time_s, late.force_N), fiber),
         mean_stress_rate_MPa_s=_MPa(_slope(most.time_s, most.force_N), fiber),
         speed_mm_s=_slope(most.time_s, most.position_mm),
-        slip=next(filter(None, slips), None),
+        slip=next((kind for kind in SLIP_KINDS if kind in slips), None),
     )
 
 

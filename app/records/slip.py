@@ -5,11 +5,13 @@ import numpy as np
 from ..control.events import Floats
 from .trace import Trace, noise_N
 
+SLIP_KINDS = ("sawtooth", "irregular", "gradual")
+"""Each can pass for a later one on a short ramp."""
 _TOE_SHARE = 0.15
 """Below this share of the peak the fibre is still settling on the capstans."""
 _DROP_SHARE = 0.007
 _DROP_NOISES = 10
-_MOST_BINS, _FEWEST_BINS = 24, 6
+_MOST_BINS, _FEWEST_BINS = 32, 6
 _STEP_SIZE = 0.3
 """A jump of the compliance, from one bin to the next, by this share is an uneven step."""
 _DROOP = 1.03

@@ -69,3 +69,16 @@ def test_grip_breaks_are_kept_left_out_and_replaced():
     at_grip = [specimen.truth["broke_at_grip"] for specimen in study.specimens]
     assert [specimen.status == "grip break" for specimen in study.specimens] == at_grip
     assert any(at_grip) and at_grip.count(False) == 6 == study.weibull.to_json()["count"]
+
+
+@pytest.mark.parametrize("latency", ["16 ms", "30 ms", "60 ms"])
+def test_a_quick_unloading_seen_late_is_no_break(latency):
+    proof = {"level": "1.5 GPa", "hold": "1 s", "cycles": 3, "reference": False}
+    method = tensile("1000 MPa/s", kind="proof", proof=proof)
+    (specimen,) = simulate(method, machine={"latency": latency}).specimens
+    assert (specimen.status, specimen.broke_in) == ("valid", "final ramp")
+
+
+def test_ringing_between_two_samples_is_not_taken_for_travel_without_force():
+    method = tensile("1000 MPa/s", 8, loading={"control_rate": "2000 Hz"})
+    assert all(specimen.valid for specimen in simulate(method).specimens)
