@@ -1,9 +1,8 @@
 """The servo and the break load against the simulator's truth: the worst specimen of many seeds.
 
-python -m benchmarks.servo_accuracy [SEEDS] [PLOT]
+It also redraws the manual's plot of the servo against a constant speed.
 """
 
-import sys
 import tempfile
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -16,7 +15,11 @@ from fiberpull.app import MachineFault, RunStudy, open_rig, open_run
 from fiberpull.app.plots.figure import new_figure, save_figure, series_style
 from fiberpull.app.rig import rig_from_table
 
+from .measuring import print_table
+
+SEEDS = 20
 SPECIMENS_A_SEED = 2
+PLOT = Path(__file__).parent.parent / "docs" / "images" / "servo.png"
 WEAK_FIBRE = {"s0": "1.2 GPa", "m": 12}
 
 
@@ -103,16 +106,13 @@ def plot_servo_against_speed(path: Path) -> None:
     save_figure(figure, path)
 
 
-def main(seeds: int = 10, plot: Path | None = None) -> None:
-    print("| case | rate | rate, 20 to 100 % | rate, 80 to 100 % | break load | status |")
-    print("|---|---|---|---|---|---|")
+def rows() -> Iterator[tuple[str, ...]]:
     for case in cases():
-        *errors, statuses = worst_errors_percent(case, seeds)
-        cells = [case.name, case.rate, *(f"{e:.3f} %" for e in errors), ", ".join(sorted(statuses))]
-        print("|", " | ".join(cells), "|", flush=True)
-    if plot:
-        plot_servo_against_speed(plot)
+        *errors, statuses = worst_errors_percent(case, SEEDS)
+        yield case.name, case.rate, *(f"{e:.3f} %" for e in errors), ", ".join(sorted(statuses))
 
 
-if __name__ == "__main__":
-    main(int(sys.argv[1]) if sys.argv[1:] else 10, Path(sys.argv[2]) if sys.argv[2:] else None)
+def main() -> None:
+    errors = ("rate, 20 to 100 %", "rate, 80 to 100 %", "break load")
+    print_table(("case", "rate", *errors, "status"), rows())
+    plot_servo_against_speed(PLOT)
