@@ -12,7 +12,7 @@ from .link import Link
 _STANDING_STEPS = 20
 _STANDING_S = 0.5
 _LONGEST_TICK_S = 0.1
-_LATE_S = 0.02
+_JITTER_S, _LATE_S = 0.002, 0.02
 """Beyond the usual round trip."""
 
 
@@ -29,6 +29,8 @@ class MotorStage(Stage):
         """The position as last read, no earlier than `_steps_time_s`."""
         self._steps_time_s = link.clock.now_s()
         self._owed_steps = self._owed_s = 0.0
+        self._reported = (self._steps_time_s, 0.0)
+        """The time and the steps that `position_mm` last gave."""
 
     def enable(self) -> None:
         with self._latching():
@@ -50,12 +52,9 @@ class MotorStage(Stage):
 
     def position_mm(self) -> float:
         with self._latching():
-            for _ in range(2):  # a reply that was held up tells where the stage once was
-                asked_s = self._link.clock.now_s()
-                self._note_position(self._read_steps(), asked_s)
-                if self._link.clock.now_s() - asked_s < self.info.round_trip_s + _LATE_S:
-                    break
-        return self._sign * self._steps * self.info.step_mm
+            asked_s = self._link.clock.now_s()
+            self._note_position(self._read_steps(), asked_s)
+        return self._sign * self._up_to_date(asked_s) * self.info.step_mm
 
     def stop(self) -> None:
         self._speed = 0.0
@@ -93,6 +92,17 @@ class MotorStage(Stage):
             with suppress(DriverError):
                 self._send_stop(confirm=False)
             raise
+
+    def _up_to_date(self, asked_s: float) -> float:
+        """A reply that was held up was true at some moment of the wait; the speed tells which."""
+        now_s, steps = self._link.clock.now_s(), float(self._steps)
+        time_s = now_s - min(now_s - asked_s, self.info.round_trip_s) / 2
+        if now_s - asked_s > self.info.round_trip_s + _JITTER_S:
+            low, high = sorted(steps + self._speed * (time_s - at_s) for at_s in (asked_s, now_s))
+            before_s, before = self._reported
+            steps = min(max(before + self._speed * (time_s - before_s), low), high)
+        self._reported = (time_s, steps)
+        return steps
 
     def _note_position(self, steps: int, asked_s: float) -> None:
         """Raises if the count stands still although the motor is told to turn."""

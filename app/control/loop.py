@@ -260,7 +260,7 @@ class ControlLoop:
             elapsed_s = min(max(elapsed_s, 1e-6), 2 * period_s)
             position_mm = stage.position_mm()
             # However long the stage was waited for, its answer is no older than a round trip.
-            asked_s = max((now_s + now()) / 2, now() - stage.info.round_trip_s)
+            asked_s = max((now_s + now()) / 2, now() - stage.info.round_trip_s / 2)
             sensing.update(asked_s, position_mm, cell.read(), elapsed_s)
             detector = sensing.detector
             if detector.broke:

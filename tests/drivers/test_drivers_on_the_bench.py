@@ -93,6 +93,14 @@ def test_spoilt_replies_give_the_true_position_or_a_stop(name, kind, replies):
     assert rig.world.motor.velocity_mm_s == 0
 
 
+@pytest.mark.parametrize("name", STAGES)
+def test_a_late_reply_gives_the_present_position(name):
+    rig, stage = free_stage(name)
+    drive(rig, stage, 5, 0.2)
+    rig.bench.inject(Injection("stage", "late", replies=1, late_s=0.1))
+    drive(rig, stage, 5, 0.2)
+
+
 def test_a_restarted_zaber_must_be_homed():
     rig, stage = free_stage("zaber")
     drive(rig, stage, 5, 0.5)

@@ -91,7 +91,6 @@ def test_alerts_and_late_replies_pass_by(script, stage):
     with pytest.raises(DriverError, match="does not reply"):
         stage.position_mm()
     script.expect("get pos", "100000", edit=lambda line: f"!01 1 IDLE --\r\n{line}")
-    script.expect("get pos", "100000")  # that one was held up, and so may be stale
     assert stage.position_mm() == HERE_MM
 
 

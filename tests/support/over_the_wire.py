@@ -35,7 +35,7 @@ def again_after_a_stall(test):
         for attempts_left in reversed(range(_ATTEMPTS)):
             try:
                 return test(make_emulated_rig=make, **fixtures)
-            except AssertionError as error:
+            except (AssertionError, ValueError) as error:  # also a wrong count of specimens
                 if not (attempts_left and _has_stalled(rigs[-1], error)):
                     raise
                 warnings.warn(f"run again after a stall: {str(error)[-300:]}", stacklevel=1)
