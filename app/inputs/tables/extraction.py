@@ -1,6 +1,7 @@
 """The chosen columns of one block, as values with aligned rows."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cache
 from typing import Any
 
@@ -9,16 +10,17 @@ from numpy.typing import NDArray
 
 from ...errors import InputError
 from .asides import aside_rows, distinct, invalid_rows
-from .blocks import Block
+from .blocks import Block, Cells
 from .cells import NO, YES, is_missing, is_number, quoted
 from .choosing import Choice, as_wanted
 from .fields import Field, FlagField, NumberField
 from .headings import plain_words
 from .numbers import AmbiguousCell, BadCell, Notation, parse_numbers, shown_mark
 from .reading import ColumnSource, NumberColumn, Reading, Skipped, line_error
-from .spellings import BARE, parse_unit, wanted_unit
+from .spellings import BARE, Unit, parse_unit, wanted_unit
 
 _MARK_SAMPLE_ROWS = 200
+_CUSTOMARY_MARKS: dict[str | None, str] = {",": ".", ";": ","}
 _SPLIT_NUMBER = (
     "has more cells than the header has names; if its numbers hold commas, save the file with "
     "semicolons between its columns"
@@ -32,6 +34,7 @@ class Extraction:
         self._block, self._source = block, source
         self._kept = np.ones(len(block), dtype=bool)
         self._skipped: list[Skipped] = []
+        self._remarks: list[str] = []
         elsewhere = cache(lambda: shown_mark(block.cells[:_MARK_SAMPLE_ROWS].ravel().tolist()))
         self._notation = Notation(separator, decimal_mark, elsewhere)
 
@@ -65,6 +68,7 @@ class Extraction:
             columns,
             [_source_of(role, choice, self._block) for role, choice in choices.items()],
             self._skipped,
+            self._remarks,
             doubts=[
                 f"{choice.column} is in {choice.overruled.symbol} by the file, but was read in "
                 f"{choice.unit.symbol} as --unit says."
@@ -135,7 +139,7 @@ class Extraction:
         cells = self._block.cells[self._kept, column.index]
         self._check_whole(column.index)
         try:
-            values, own_units = parse_numbers(cells, unit, self._notation)
+            values, own_units = self._parsed(field, cells, unit)
         except AmbiguousCell as cell:
             raise line_error(self._source, self._line(cell.row), f"in {column}, {cell}") from None
         except BadCell as cell:
@@ -162,6 +166,27 @@ class Extraction:
             for row in np.setdiff1d(np.flatnonzero(~np.isnan(values)), with_unit)[:1].tolist():
                 raise self._error(row, f"{quoted(cells[row])} has no unit, and the others differ")
         return NumberColumn(converted, wanted[1], column.heading.text)
+
+    def _parsed(
+        self, field: NumberField, cells: Cells, unit: Unit
+    ) -> tuple[NDArray[np.float64], dict[Unit, list[int]]]:
+        """5,130 MPa is 5130 where the separator's custom says so, and 5.13 would be absurd."""
+        try:
+            return parse_numbers(cells, unit, self._notation)
+        except AmbiguousCell as doubt:
+            mark, own = _CUSTOMARY_MARKS.get(self._notation.separator), wanted_unit(field.units[0])
+            if mark is None or field.usual is None or unit.dimension != own.dimension:
+                raise
+            values, own_units = parse_numbers(
+                cells, unit, replace(self._notation, stated_mark=mark)
+            )
+            low, converted = field.usual[0], unit.into(own, values)
+            if not low <= np.nanmin(converted) <= np.nanmax(converted) < 1000 * low:
+                raise
+            self._remarks.append(
+                f"{quoted(cells[doubt.row])} was read as {values[doubt.row]:g} (see --decimal)."
+            )
+            return values, own_units
 
     def _flags(self, field: FlagField, choice: Choice) -> NDArray[np.bool_]:
         heading = choice.column.heading

@@ -118,7 +118,7 @@ class Table:
         if not len(reading):
             reasons = " ".join(map(str, skipped))
             raise InputError(f"{source}: no row is left to read. {reasons}")
-        remarks = list(self.remarks)
+        remarks = [*self.remarks, *reading.remarks]
         if len(blocks) > 1:
             repeats = shown_lines([block.first_line for block in blocks[1:]])
             remarks.append(
