@@ -88,7 +88,7 @@ def static(random: np.random.Generator, samples: int) -> None:
 
 
 def stopping(random: np.random.Generator, samples: int) -> None:
-    """The rule is asked after every break, with the rates taken in turn."""
+    """The rule is asked after every whole round of the rates, as in a run."""
     for count, half_width in ((4, 1.5), (4, 1.2), (4, 1.0), (4, 0.7), (3, 2.0), (2, 4.0), (2, 3.0)):
         rates = np.tile(RATES_MPA_S[:count], 100)
         estimators, used = [], []
@@ -97,7 +97,7 @@ def stopping(random: np.random.Generator, samples: int) -> None:
             while end < len(rates) and not precision_reached(
                 rates[:end], strengths[:end], half_width
             ):
-                end += 1
+                end += count
             estimators.append(DynamicData(rates[:end], strengths[:end]).regression)
             used.append(end / count)
         print(
