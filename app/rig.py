@@ -48,6 +48,7 @@ class LimitsTable(Settings):
 
 class RigConfig(Settings):
     name: str = Field("", description="For the report")
+    laboratory: str = Field("", description="Its name and address, for the report")
     emulated: bool = Field(
         False, description="The instruments are emulators, so runs are simulated"
     )

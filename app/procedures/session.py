@@ -15,7 +15,7 @@ from ..records.run_writer import RunWriter, timestamp
 from ..records.specimen import UNCONFIRMED, Specimen
 from .environment import Environment
 from .judgement import confirmed
-from .operator import Operator
+from .operator import Operator, Unattended
 from .progress import Observer, RunOpened, SpecimenDue, SpecimenFinished, SpecimenMounted
 from .pull import Pull
 
@@ -117,6 +117,7 @@ class Session:
         )
         return {
             "at": timestamp(),
+            "attended": not isinstance(self.operator, Unattended),
             "stage": asdict(info.stage),
             "load_cell": asdict(info.load_cell),
             "chamber": asdict(self.rig.chamber.chamber.info),

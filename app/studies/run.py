@@ -4,6 +4,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from ..calibrating.embedded import calibrations_of
 from ..records.run import UNFINISHED, Run
 from ..records.run_file import read_run
 from ..records.specimen import Specimen
@@ -65,6 +66,7 @@ class RunStudy:
             "state": run.state,
             "reason": run.reason,
             "passed": self.passed,
+            "calibration_override": "; ".join(self._overrides()) or None,
             "specimens": [specimen.to_json() for specimen in self.specimens],
             **(parts[0] if len(parts) == 1 else dict.fromkeys(_PART_RESULTS)),
             "parts": [
@@ -94,8 +96,12 @@ class RunStudy:
             warnings.append("The run has not ended: it is still going on, or was cut off.")
         elif not run.complete:
             warnings.append(f"The run ended early ({run.state}): {run.reason}")
+        warnings += [f"The calibration was overridden: {text}" for text in self._overrides()]
         notes = [SIMULATED_NOTICE] if run.simulated else []
         return Section(run.method.name, [f for f in facts if f[1]], notes=notes, warnings=warnings)
+
+    def _overrides(self) -> list[str]:
+        return [used.override for used in calibrations_of(self.run) if used.override]
 
     def figures(self) -> "dict[str, Figure]":
         return {

@@ -85,6 +85,7 @@ def test_an_override_needs_a_reason_and_is_logged(as_if_real, cli):
     (entry,) = [entry for entry in run.log if entry.action == "override calibration"]
     assert entry.who == "AB" and entry.text.startswith("=<b>重り</b> are away")
     assert "Overridden by AB: =<b>重り</b> are away" in calibration_sections(run)[0].warnings
+    assert cli("show", run.path, "--json").json["calibration_override"] == "=<b>重り</b> are away"
 
 
 def test_a_resumed_run_is_checked_again_and_embeds_both(as_if_real, by_table, tmp_path):

@@ -34,6 +34,7 @@ def front_section(study: RunStudy) -> Section:
         ("Fibre identity", run.method.sample or _samples_of_parts(run) or "not stated"),
         ("Kind of test", kind),
         *dates,
+        ("Laboratory", run.rig.get("laboratory", "")),
         ("Operator", ", ".join(dict.fromkeys((run.operator, *resumers)))),
         ("Specimens", f"{sum(s.valid for s in run.specimens)} valid of {len(run.specimens)}"),
         ("Notes", run.notes),
