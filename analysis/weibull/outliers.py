@@ -17,6 +17,8 @@ OUTLIER_RULE = (
 )
 _FALSE_ALARMS_EACH_END = 0.005
 _LEAST_BREAKS = 5
+_LEAST_GAP_W = 0.5
+"""On the plot's scale. In a large sample, a machine's steps in load leave smaller gaps."""
 _COARSEST_ROUNDING = 0.05
 """As a share of the median. A wider step between tied values is a gap, not rounding."""
 
@@ -30,10 +32,10 @@ def find_outliers(strengths: Strengths) -> Mask:
     positions = plotting_positions(sample)
     values, steps = positions.strengths, np.diff(positions.w)
     rounding = _rounding(values)
-    weak = _beyond_gap(*_gaps(values, steps, rounding))
+    weak = _beyond_gap(*_gaps(values, steps, rounding), steps)
     # Just above a proof stress the breaks crowd, which would make the top gaps look wide.
     gaps, doubts = _gaps(values - sample.proof_stress, steps, rounding)
-    strong = _beyond_gap(gaps[weak:][::-1], doubts[weak:][::-1])
+    strong = _beyond_gap(gaps[weak:][::-1], doubts[weak:][::-1], steps[weak:][::-1])
     flagged[positions.indices[:weak]] = True
     flagged[positions.indices[sample.breaks - strong :]] = True
     return flagged
@@ -52,7 +54,7 @@ def _gaps(values: Floats, steps: Floats, rounding: float) -> tuple[Floats, Float
     return np.diff(np.log(values)) / steps, np.log1p(rounding / values[:-1]) / steps
 
 
-def _beyond_gap(gaps: Floats, doubts: Floats) -> int:
+def _beyond_gap(gaps: Floats, doubts: Floats, steps: Floats) -> int:
     """How many values lie before the innermost gap that is too wide; the gaps run inwards."""
     if gaps.size + 1 < _LEAST_BREAKS:
         return 0
@@ -62,4 +64,5 @@ def _beyond_gap(gaps: Floats, doubts: Floats) -> int:
     log_chance = -(gaps.size - rank) * np.log1p(ratio)
     # The shares 1/(k (k + 1)) add up to one, however many gaps are tried.
     too_wide = log_chance < np.log(_FALSE_ALARMS_EACH_END / (rank * (rank + 1.0)))
+    too_wide &= ratio * (gaps.size - rank) * steps[rank - 1] > _LEAST_GAP_W
     return int(rank[too_wide].max(initial=0))

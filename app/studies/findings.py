@@ -20,6 +20,10 @@ class Section:
     notes: Sequence[str] = ()
     warnings: Sequence[str] = ()
 
+    def __post_init__(self) -> None:
+        if any(len(row) != len(self.columns) for row in self.rows):
+            raise ValueError(f"a row of {self.title!r} does not match its columns")
+
 
 class Study(Protocol):
     def to_json(self) -> dict[str, Any]:

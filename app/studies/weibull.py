@@ -196,7 +196,7 @@ class WeibullStudy:
 
     def _fit_rows(self) -> list[list[str]]:
         rows = [
-            [_FIT_NAMES[key], f"{fit.m:#.5g}", "", "", f"{fit.s0:#.5g}", ""]
+            [_FIT_NAMES[key], f"{fit.m:#.5g}", "", f"{fit.s0:#.5g}", ""]
             for key, fit in (("rank", self.rank), ("regression", self.result.regression))
             if fit
         ]

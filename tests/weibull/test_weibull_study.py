@@ -6,6 +6,7 @@ import json
 import numpy as np
 import pytest
 
+from fiberpull.analysis.weibull import find_outliers
 from fiberpull.app.plots.weibull_points import weibull_axes, weibull_series
 from fiberpull.app.studies.weibull import study_strengths
 
@@ -63,3 +64,16 @@ def test_a_large_sample_is_thinned_for_drawing_but_keeps_its_weak_tail():
     assert np.all(series.band.high_GPa > series.line.strengths_GPa)
     low, high = weibull_axes([series]).strength_range_GPa
     assert low < values.min() < values.max() < high
+
+
+def test_each_scale_stands_under_its_heading():
+    study = study_strengths(ONE_WEAK[1:], title="Spool")
+    (section,) = [section for section in study.sections() if "S0 (GPa)" in section.columns]
+    shown = [float(row[section.columns.index("S0 (GPa)")]) for row in section.rows]
+    assert shown == pytest.approx([5.16] * 3, abs=0.02)
+
+
+def test_a_machines_steps_in_load_make_no_outliers_in_a_large_sample():
+    random = np.random.default_rng(1)
+    stepped_GPa = (6 * random.weibull(60, 500) / 0.012).round() * 0.012
+    assert not find_outliers(stepped_GPa + random.normal(0, 1e-4, 500)).any()

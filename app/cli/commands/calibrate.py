@@ -12,19 +12,11 @@ import typer
 from ...errors import InputError, Stopped
 from .. import status
 from ..output import JsonOption, PlotOption, print_study, tell
-from ..table_options import (
-    BlockOption,
-    ColumnOption,
-    DecimalOption,
-    EncodingOption,
-    SeparatorOption,
-    SheetOption,
-    SkipLinesOption,
-    UnitOption,
-)
+from ..table_options import with_table_options
 
 if TYPE_CHECKING:
     from ...calibrating.study import CalibrationStudy
+    from ...inputs.tables import TableOptions
 
 _BETWEEN_QUANTITIES = re.compile(r";|,\s|(?<=[^\W\d]),")  # between digits a comma is a decimal mark
 
@@ -54,6 +46,7 @@ def register(app: typer.Typer) -> None:
     app.add_typer(group, name="calibrate")
 
 
+@with_table_options
 def force(
     rig: Annotated[
         Path | None,
@@ -82,14 +75,8 @@ def force(
     yes: YesOption = False,
     plot: PlotOption = None,
     as_json: JsonOption = False,
-    unit: UnitOption = None,
-    column: ColumnOption = None,
-    decimal: DecimalOption = None,
-    separator: SeparatorOption = None,
-    encoding: EncodingOption = None,
-    sheet: SheetOption = None,
-    block: BlockOption = None,
-    skip_lines: SkipLinesOption = None,
+    *,
+    table_options: "TableOptions",
 ) -> None:
     """Calibrate the load cell with dead weights, guided or from a table.
 
@@ -98,9 +85,7 @@ def force(
     from ...calibrating.table import calibrate_force_from_table
     from ...calibrating.weighing import calibrate_force
     from ...connection import open_rig
-    from ...inputs.tables import TableOptions
 
-    reading = TableOptions(unit, column, decimal, separator, encoding, sheet, block, skip_lines)
     options: dict[str, Any] = {
         "weights": _several(weights),
         "weight_tolerance": weight_tolerance,
@@ -113,14 +98,14 @@ def force(
         "notes": notes,
     }
     if table is None:
-        if date or any(vars(reading).values()):
+        if date or any(vars(table_options).values()):
             raise InputError("--date and the options for reading a table need --table")
         study = _guided(calibrate_force, rig, yes, **options)
     else:
         with open_rig(rig) if rig else contextlib.nullcontext() as connection:
             dated = date.date() if date else None
             study = calibrate_force_from_table(
-                table, connection, table_options=reading, dated=dated, **options
+                table, connection, table_options=table_options, dated=dated, **options
             )
     _conclude(study, as_json, plot)
 
