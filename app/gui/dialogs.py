@@ -1,4 +1,4 @@
-"""Dialogs. None blocks the program, and `Keys` gives each its Stop button."""
+"""Dialogs. `Keys` gives each its Stop button, and the `Shade` stands in for modality."""
 
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -39,7 +39,7 @@ def confirm(
 ) -> None:
     dialog = Dialog(parent, title, label(title, "title"), label(text, wrap=True), accept=accept)
     dialog.accepted.connect(then)
-    dialog.open()
+    dialog.show()
 
 
 def ask_reason(
@@ -53,7 +53,7 @@ def ask_reason(
     dialog.accept_button.setDefault(True)
     reason.textChanged.connect(lambda text: dialog.accept_button.setEnabled(bool(text.strip())))
     dialog.accepted.connect(lambda: then(reason.text().strip()))
-    dialog.open()
+    dialog.show()
     reason.setFocus()
 
 
@@ -62,25 +62,25 @@ def show_sections(parent: QWidget, look: Look, title: str, sections: Sequence[Se
     view.show_sections(sections)
     dialog = Dialog(parent, title, label(title, "title"), view, accept="Close", cancel="")
     dialog.resize(760, 560)
-    dialog.open()
+    dialog.show()
 
 
 def choose_file(
     parent: QWidget, title: str, start: Path, kinds: str, then: Callable[[Path], object]
 ) -> None:
     mode = QFileDialog.FileMode.ExistingFile
-    _file_dialog(parent, title, start, kinds, mode, lambda paths: then(paths[0])).open()
+    _file_dialog(parent, title, start, kinds, mode, lambda paths: then(paths[0])).show()
 
 
 def choose_files(
     parent: QWidget, title: str, start: Path, kinds: str, then: Callable[[list[Path]], object]
 ) -> None:
-    _file_dialog(parent, title, start, kinds, QFileDialog.FileMode.ExistingFiles, then).open()
+    _file_dialog(parent, title, start, kinds, QFileDialog.FileMode.ExistingFiles, then).show()
 
 
 def choose_folder(parent: QWidget, title: str, start: Path, then: Callable[[Path], object]) -> None:
     mode = QFileDialog.FileMode.Directory
-    _file_dialog(parent, title, start, "", mode, lambda paths: then(paths[0])).open()
+    _file_dialog(parent, title, start, "", mode, lambda paths: then(paths[0])).show()
 
 
 def choose_new_file(
@@ -91,7 +91,7 @@ def choose_new_file(
     dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
     dialog.setDefaultSuffix(suggestion.suffix)
     dialog.selectFile(suggestion.name)
-    dialog.open()
+    dialog.show()
 
 
 def _file_dialog(
@@ -109,6 +109,7 @@ def _file_dialog(
     dialog.setDirectory(str(start if start.is_dir() else Path.cwd()))
     dialog.setNameFilter(kinds)
     dialog.setFileMode(mode)
+    dialog.setViewMode(QFileDialog.ViewMode.List)
     dialog.resize(760, 520)
     dialog.accepted.connect(lambda: then([Path(name) for name in dialog.selectedFiles()]))
     return dialog

@@ -88,7 +88,8 @@ def compare(first: PartStudy, other: Run) -> tuple[Drawing, list[Section]]:
     both = [_drawing(part, path.stem) for part, path in zip((first, second), paths, strict=True)]
     drawing = Drawing([*both[0].series, *both[1].series], [*both[0].charts, *both[1].charts])
     if first.weibull and len(first.run.methods) == len(other.methods) == 1:
-        return drawing, study_files(paths, WeibullRequest(layout="compare")).sections()
+        sections = study_files(paths, WeibullRequest(layout="compare")).sections()
+        return drawing, [sections[-1], *sections[:-1]]  # the ratios first
     return drawing, [
         section
         for part in (first, second)

@@ -14,7 +14,9 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-_WATCHED = frozenset((QEvent.Type.KeyPress, QEvent.Type.Polish))
+from .shade import Shade
+
+_WATCHED = frozenset((QEvent.Type.KeyPress, QEvent.Type.Polish, QEvent.Type.Show, QEvent.Type.Hide))
 
 
 def stop_button(stop: Callable[[], None], text: str = "STOP  (Esc)") -> QPushButton:
@@ -30,10 +32,11 @@ class Keys(QObject):
     """Watches the whole application, since a shortcut would not reach into dialogs and menus."""
 
     def __init__(
-        self, window: QWidget, stop: Callable[[], None], cycle: Callable[[QKeyEvent], bool]
+        self, shade: Shade, stop: Callable[[], None], cycle: Callable[[QKeyEvent], bool]
     ) -> None:
-        super().__init__(window)
-        self._window, self._stop, self._cycle = window, stop, cycle
+        super().__init__(shade)
+        self._window, self._shade = shade.window(), shade
+        self._stop, self._cycle = stop, cycle
         if application := QApplication.instance():
             application.installEventFilter(self)
 
@@ -42,24 +45,24 @@ class Keys(QObject):
             application.removeEventFilter(self)
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        if event.type() not in _WATCHED:
+        if (kind := event.type()) not in _WATCHED:
             return False
         if isinstance(event, QKeyEvent):
-            if event.key() == Qt.Key.Key_Escape:
-                self._stop()
-                return False  # it also closes the dialog or the menu, as ever
-            return self._is_for_the_cycle(watched) and self._cycle(event)
-        if isinstance(watched, QDialog):
+            return self._take_key(watched, event)
+        if isinstance(watched, QDialog) and kind == QEvent.Type.Polish:
             self._add_stop(watched)
+        elif isinstance(watched, QDialog) and not event.spontaneous():
+            self._shade.follow(watched, shown=kind == QEvent.Type.Show)
         return False
 
-    def _is_for_the_cycle(self, watched: QObject) -> bool:
-        return (
-            isinstance(watched, QWidget)
-            and watched.window() is self._window
-            and not isinstance(self._window.focusWidget(), QLineEdit)
-            and QApplication.activeModalWidget() is None
-        )
+    def _take_key(self, watched: QObject, event: QKeyEvent) -> bool:
+        if event.key() == Qt.Key.Key_Escape:
+            self._stop()
+            return False  # it also closes the dialog or the menu, as ever
+        if not isinstance(watched, QWidget) or watched.window() is not self._window:
+            return False
+        typing = isinstance(self._window.focusWidget(), QLineEdit)
+        return self._shade.isVisible() or (not typing and self._cycle(event))
 
     def _add_stop(self, dialog: QDialog) -> None:
         if isinstance(dialog, QMessageBox):  # a file dialog's own, which quotes file names

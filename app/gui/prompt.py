@@ -121,8 +121,8 @@ class PromptBar(QFrame):
 
     def _telling(self) -> Prompt:
         bench, runs, run = self._bench, self._desk.runs, self._live.run
-        if bench.fault:
-            return Prompt("Stopped by a fault", "Acknowledge it above to go on.")
+        if bench.fault:  # which has a strip of its own
+            return Prompt("")
         if runs.testing and bench.connection:
             return self._step(bench.connection.machine.status.phase)
         if bench.activity:

@@ -36,7 +36,7 @@ class WindowOperator:
         self._reply(question, chore)
 
     def mount(self, number: int) -> None:
-        self._ask(Question("mount", f"Mount specimen {number}"))
+        self._ask(Question("mount", f"Mount fibre no. {number}"))
 
     def confirm_break(self, specimen: Specimen) -> BreakPlace:
         place: BreakPlace = self._ask(Question("break", specimen=specimen))

@@ -38,7 +38,7 @@ class RoomDialog:
             lambda: self._dialog.accept_button.setEnabled(self._form.checked(Room) is not None)
         )
         self._dialog.finished.connect(self._finished)
-        self._dialog.open()
+        self._dialog.show()
         self._form.entry("temperature").editor.setFocus()
 
     def withdraw(self) -> None:

@@ -120,13 +120,13 @@ QLineEdit {
 }
 QLineEdit:focus { border-color: $accent; }
 QLineEdit:disabled { background: $window; border-color: $line; }
-QComboBox {
+Choice {
     background: $raised; border: 1px solid $edge; border-radius: 4px; padding: 4px 4px 4px 7px;
     min-height: 16px;
 }
-QComboBox:focus { border-color: $accent; }
-QComboBox:disabled { background: $window; border-color: $line; }
-QComboBox::drop-down { border: 0; width: 18px; }
+Choice:focus { border-color: $accent; }
+Choice:disabled { background: $window; border-color: $line; }
+Choice::drop-down { border: 0; width: 18px; }
 QCheckBox::indicator:unchecked {
     width: 12px; height: 12px; border: 1px solid $edge; border-radius: 2px; background: $card;
 }
@@ -165,6 +165,11 @@ QScrollBar::handle:vertical { min-width: 0; }
 QScrollBar::handle:horizontal { min-height: 0; }
 QScrollBar::add-line, QScrollBar::sub-line { width: 0; height: 0; }
 QScrollBar::add-page, QScrollBar::sub-page { background: transparent; }
+QMenu { background: $card; border: 1px solid $edge; padding: 4px; }
+QMenu::item { padding: 5px 28px 5px 10px; }
+QMenu::item:selected { background: $accent_tint; color: $text; }
+QMenu::item:disabled { color: $muted; }
+QMenu::separator { height: 1px; background: $line; margin: 4px; }
 QSplitter::handle { background: transparent; }
 """)
 

@@ -5,8 +5,8 @@ from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QActionGroup, QCloseEvent, QKeySequence, QShortcut
-from PySide6.QtWidgets import QMenu, QPushButton, QStackedWidget, QTabBar, QWidget
+from PySide6.QtGui import QActionGroup, QCloseEvent, QKeySequence, QResizeEvent, QShortcut
+from PySide6.QtWidgets import QDialog, QMenu, QPushButton, QStackedWidget, QTabBar, QWidget
 
 from .banner import FaultBanner
 from .desk import Desk
@@ -20,6 +20,7 @@ from .pages.results import ResultsPage
 from .pages.setup import SetupPage
 from .pages.testing import TestingPage
 from .prompt import PromptBar
+from .shade import Shade
 from .widgets import GAP, Chip, button, card, column, row
 
 PAGES: dict[str, Callable[[Desk], QWidget]] = {
@@ -46,7 +47,8 @@ class MainWindow(QWidget):
         self.tabs, self._stack, self.badge = QTabBar(), QStackedWidget(), Chip()
         self.stop = stop_button(desk.bench.stop)
         self._lay_out()
-        self._keys = Keys(self, desk.bench.stop, self.prompt.take_key)
+        self._shade = Shade(self, self.stop)
+        self._keys = Keys(self._shade, desk.bench.stop, self.prompt.take_key)
         self.tabs.currentChanged.connect(self._page_chosen)
         desk.page_wanted.connect(self.show_page)
         desk.runs.changed.connect(self._refresh)
@@ -69,6 +71,9 @@ class MainWindow(QWidget):
         self._may_close = True
         self.close()
 
+    def resizeEvent(self, _: QResizeEvent) -> None:
+        self._shade.fit()
+
     def closeEvent(self, event: QCloseEvent) -> None:
         if self.desk.bench.moving and not self._may_close:
             event.ignore()
@@ -80,6 +85,8 @@ class MainWindow(QWidget):
             confirm(self, title, text, "Stop and close", self.close_without_asking)
         elif not self._closed:
             self._closed = True
+            for dialog in self.findChildren(QDialog):
+                dialog.hide()  # or it would keep the program alive
             self._keys.remove()
             self.desk.preferences.keep_layout("window", self.saveGeometry())
             self.desk.close()
@@ -103,7 +110,8 @@ class MainWindow(QWidget):
     def _view_button(self) -> QPushButton:
         self.view_menu = QMenu(self)
         for key, names in CHOICES.items():
-            self.view_menu.addSection(key.capitalize())
+            self.view_menu.addSeparator()
+            self.view_menu.addAction(key.capitalize()).setEnabled(False)
             group = QActionGroup(self.view_menu)
             for name in names:
                 action = group.addAction(name)
@@ -130,4 +138,5 @@ class MainWindow(QWidget):
             self.badge.say(*(("✔ Rig connected", "good") if rig else ("○ Not connected", "")))
         self.setWindowTitle("fiberpull (simulator)" if config and config.simulated else "fiberpull")
         page = self.tabs.tabText(self.tabs.currentIndex())
-        self.prompt.setVisible(page == "Test" or (page == "Results" and runs.testing))
+        wanted = page == "Test" or (page == "Results" and runs.testing)
+        self.prompt.setVisible(wanted and self.desk.bench.fault is None)

@@ -14,12 +14,14 @@ def outline(trace: Trace, bins: int) -> Trace:
     time_s, force_N = trace.time_s, trace.force_N
     if len(time_s) <= 2 * bins:
         return trace
-    starts = np.unique(np.searchsorted(time_s, np.linspace(time_s[0], time_s[-1], bins + 1)[:-1]))
-    chosen = [0, len(time_s) - 1]
-    for start, end in zip(starts.tolist(), [*starts[1:].tolist(), len(time_s)], strict=True):
-        span = force_N[start:end]
-        chosen += (start + int(span.argmin()), start + int(span.argmax()))
-    kept = np.unique(chosen)
+    edges = np.searchsorted(time_s, np.linspace(time_s[0], time_s[-1], bins + 1)[:-1])
+    sizes = np.diff(edges, append=len(time_s))
+    starts, sizes = edges[sizes > 0], sizes[sizes > 0]
+    kept = np.zeros(len(time_s), dtype=bool)
+    kept[[0, -1]] = True
+    for extreme in (np.minimum, np.maximum):
+        hits = np.flatnonzero(force_N == np.repeat(extreme.reduceat(force_N, starts), sizes))
+        kept[hits[np.searchsorted(hits, starts)]] = True
     return Trace(time_s[kept], force_N[kept], trace.position_mm[kept], trace.steps)
 
 

@@ -128,7 +128,8 @@ class QuantityEditor(NumberEditor):
         unit = Choice(dict.fromkeys(names), "Unit")
         super().__init__(None, unit, many=many)
         self.unit, self._default = unit, default
-        unit.setFixedWidth(92)
+        widest = max(map(unit.fontMetrics().horizontalAdvance, names))
+        unit.setFixedWidth(max(92, widest + 34))
         unit.currentTextChanged.connect(self._unit_changed)
         self.field.editingFinished.connect(self._move_typed_unit)
         self.set_value(None)

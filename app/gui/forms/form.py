@@ -77,7 +77,11 @@ class Form(Editor):
             self.entries[key] = Entry(key, field.description or "", editor, narrow=narrow)
         self._pages = {title: list(keys) for title, keys in (tabs or {}).items()}
         if self._tabs is None:
-            self.setLayout(column(*self.entries.values(), gap=4))
+            # A plain key below a table would seem to belong to it.
+            entries = sorted(
+                self.entries.values(), key=lambda one: isinstance(one.editor, Table | Items)
+            )
+            self.setLayout(column(*entries, gap=4))
         else:
             placed = {key for keys in self._pages.values() for key in keys}
             [*self._pages.values()][-1] += [key for key in self.entries if key not in placed]

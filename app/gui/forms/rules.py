@@ -23,6 +23,7 @@ _NAMES = {
     "max_proof_breaks": "Most proof breaks",
     "method": "Method written in place",
     "three_parameter": "Three parameters",
+    "to": "To",
     "power": "Power law",
     "exponential": "Exponential law",
 }

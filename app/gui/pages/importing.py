@@ -32,7 +32,7 @@ def offer_import(desk: Desk) -> None:
     folder = Path(desk.preferences.text("analysis/folder") or Path.cwd())
     title = "Choose traces of time and force"
     choose_files(
-        desk.window, title, folder, ANY_FILES, lambda paths: ImportDialog(desk, paths).open()
+        desk.window, title, folder, ANY_FILES, lambda paths: ImportDialog(desk, paths).show()
     )
 
 

@@ -136,7 +136,7 @@ class ResultsPage(QStackedWidget):
         live = self._desk.bench.live.run
         under_way = self._desk.runs.testing and live is not None and live.path == run.path
         state = "under way" if under_way else run.state
-        self._state.setText(f"{dict(summary.facts)['Specimens']} · {state} · {run.path}")
+        self._state.setText(f"{dict(summary.facts)['Specimens']} · {state} · {run.path.name}")
         self._simulated.say("SIMULATED" * run.simulated, "warning")
         self.specimens.show_digest(self.digest)
         entries = [

@@ -4,6 +4,7 @@ from PySide6.QtWidgets import QCheckBox, QWidget
 
 from ...records.run import Run
 from ...records.run_writer import RunWriter
+from ...records.specimen import INTERRUPTED
 from ...studies.specimen_table import remarks
 from ..desk import Desk
 from ..dialogs import ask_reason
@@ -46,7 +47,7 @@ class Specimens(QWidget):
 
     def _show_chosen(self) -> None:
         run, specimen, raw = self._run, self.table.chosen, self.raw.isChecked()
-        self.overrule.setEnabled(specimen is not None)
+        self.overrule.setEnabled(specimen is not None and specimen.status != INTERRUPTED)
         self.overrule.setText("Restore…" if specimen and not specimen.valid else "Exclude…")
         self.remarks.setText(remarks(specimen) if specimen else "")
         wanted = (run and run.path, specimen, raw)

@@ -1,5 +1,6 @@
 """What all plots share. Their items are made once and reused, so that memory stays flat."""
 
+import html
 from collections.abc import Iterable
 from typing import Any
 
@@ -10,7 +11,7 @@ from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QFrame, QWidget
 
 from ..look import Look
-from ..widgets import column, label, markup
+from ..widgets import column, label
 
 DASHED, DOTTED, SOLID = Qt.PenStyle.DashLine, Qt.PenStyle.DotLine, Qt.PenStyle.SolidLine
 GLYPHS = {"o": "●", "s": "■", "t1": "▲", "d": "◆", "t2": "▷", "x": "✖"}
@@ -82,7 +83,7 @@ class Plot(QWidget):
 
     def set_legend(self, keys: Iterable[Key]) -> None:
         entries = (
-            f'<nobr><span style="color: {colour}">{glyph}</span>&nbsp;{markup(text)}</nobr>'
+            f'<nobr><span style="color: {colour}">{glyph}</span> {html.escape(text)}</nobr>'
             for glyph, colour, text in keys
         )
         self.legend.setText(" &nbsp;&nbsp; ".join(entries))

@@ -1,0 +1,91 @@
+"""With the loop in its own process: a window that freezes or dies, and real instruments."""
+
+import ctypes
+import os
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from over_the_wire import TIGHT, WEAK, in_mid_pull, wait_for
+
+from fiberpull.app.inputs.toml_files import save_table
+from fiberpull.app.records.run_file import read_run
+
+pytestmark = pytest.mark.realtime
+
+RATE_N_S = 0.15 * np.pi * 0.125**2 / 4 * 1000
+PULL_IN_A_WINDOW = """
+import sys
+from pathlib import Path
+from fiberpull.app.gui.launch import application
+from fiberpull.app.gui.window import MainWindow
+
+app, window = application(), MainWindow(Path(sys.argv[1]))
+operator = window.desk.bench.operator
+window.desk.bench.changed.connect(lambda: operator.question and operator.answer(operator.question))
+window.desk.bench.changed.connect(lambda: window.desk.bench.fault and app.exit())
+window.show()
+window.pages["Set up"].start.click()
+app.exec()
+print(window.desk.bench.fault)
+"""
+
+
+@pytest.mark.skipif(os.name == "nt", reason="calls the C library's sleep")
+def test_a_frozen_window_costs_neither_rate_nor_samples(open_window):
+    person = open_window(speed=1, **TIGHT)
+    person.start({"specimens": "1", "loading.rate": "150"})
+    person.answer("Mount fibre no. 1")
+    person.wait_for_load()
+    frozen_s = person.bench.connection.machine.status.time_s - person.bench.live.mounted.time_s
+    ctypes.PyDLL(None).sleep(5)  # it keeps the interpreter's lock, so every thread stands
+    person.wait_for_load(3 + 5.5 * RATE_N_S)
+    person.press("Escape")
+    person.settle()
+    frozen = read_run(person.bench.live.run.path).trace(1).between(frozen_s, frozen_s + 5.4)
+    assert len(frozen.time_s) > 3000
+    assert np.diff(frozen.time_s) == pytest.approx(1 / 600, rel=0.01)
+    assert np.polyfit(frozen.time_s, frozen.force_N, 1)[0] == pytest.approx(RATE_N_S, rel=0.01)
+
+
+def test_a_killed_window_stops_the_stage(make_emulated_rig, tmp_path):
+    rig = make_emulated_rig(stage="zaber", load_cell="mark10", chamber="manual", simulator=TIGHT)
+    with subprocess.Popen([sys.executable, "-c", PULL_IN_A_WINDOW, str(rig)]) as window:
+        try:
+            wait_for(rig, lambda record: in_mid_pull(record) or window.poll() is not None)
+        finally:
+            window.kill()
+    killed_s = rig.record().time_s
+    record = wait_for(rig, lambda record: record.time_s > killed_s + 1.5)
+    assert in_mid_pull(record) and record.moved_s < killed_s + 1
+    (path,) = tmp_path.glob("home/runs/*.fiberpull")
+    assert read_run(path).trace(1).force_N.max() > 1
+
+
+def test_a_real_rig_asks_for_an_override_and_for_the_room(open_window, make_emulated_rig):
+    rig = make_emulated_rig(stage="zaber", load_cell="mark10", chamber="manual", simulator=WEAK)
+    save_table(rig.table | {"emulated": False, "chamber": {"driver": "manual"}}, "real.toml")
+    person = open_window(rig="real.toml")
+    assert person.bench.connection is None and "SIMULATOR" not in person.window.badge.text()
+    person.start({"specimens": "1", "loading.rate": "300"})
+    person.give_reason("The weights are away")
+    person.asked("Read the room")
+    dialog = person.dialog()
+    form = dialog.findChild(type(person.setup.method.form))
+    person.fill(form, {"temperature": "22,5", "humidity": "480"})
+    assert not dialog.accept_button.isEnabled()
+    person.fill(form, {"humidity": "48"})
+    person.click(dialog.accept_button)
+    person.asked("Mount fibre no. 1")
+    assert not person.test.hands.isVisible()
+    person.wait(lambda: person.test.readouts.values["Temperature"].text() == "22.5")
+    person.press("Escape")
+    person.settle()
+    run = read_run(person.bench.live.run.path)
+    assert not run.simulated and "The weights are away" in str(run.connections)
+
+    person.click(person.test.release)
+    person.settle()
+    rig.inject("load_cell", "cable")
+    person.wait(person.window.fault.isVisible)

@@ -1,0 +1,172 @@
+"""Stored runs, tables and lifetime cases, with no rig."""
+
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+from PySide6.QtCore import Qt
+from simulated import connect, tensile
+
+from fiberpull.app import open_run
+from fiberpull.app.control.events import Samples
+from fiberpull.app.gui.live_trace import LiveTrace
+from fiberpull.app.gui.plots.trace import Picture
+from fiberpull.app.records.trace import Trace
+
+
+@pytest.fixture(scope="module")
+def stored_runs(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("runs")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("FIBERPULL_HOME", str(folder))
+        with connect() as rig:
+            for seed, name in enumerate(("first", "second")):
+                method = tensile("1000 MPa/s", 4, sample="<i>x</i> & y")
+                rig.run(method, folder / f"{name}.fiberpull", seed=seed)
+    return folder
+
+
+@pytest.fixture
+def reader(open_window, stored_runs):
+    shutil.copy(stored_runs / "first.fiberpull", ".")
+    return open_window(run="first.fiberpull")
+
+
+def test_a_row_shows_its_trace_and_is_excluded_and_restored_with_reasons(reader):
+    page, table = reader.results, reader.results.specimens.table
+    assert reader.bench.connection is None and page.isVisible()
+    at = table.visualRect(table.model().index(1, 0)).center()
+    reader.qtbot.mouseClick(table.viewport(), Qt.MouseButton.LeftButton, pos=at)
+    reader.settle()
+    strength_GPa = open_run("first.fiberpull").specimens[1].strength_GPa
+    assert page.specimens.trace.mark.getData()[1] == pytest.approx([strength_GPa])
+    assert reader.drawn(page.specimens.trace) > 300
+    for verb, reason, points in (("Exclude", "Nicked", 3), ("Restore", "Wrong one", 4)):
+        reader.click_on(verb)
+        assert not reader.dialog().accept_button.isEnabled()
+        reader.give_reason(reason)
+        reader.settle()
+        entry = open_run("first.fiberpull").run.log[-1]
+        assert (entry.action, entry.specimen, entry.text) == (verb.lower(), 2, reason)
+        assert len(page.plot.layers[0].points.getData()[0]) == points
+        assert page.resume.isVisible() == (points == 3)
+    page.tabs.setCurrentIndex(2)
+    assert page.humidity.curve.getData()[1] == pytest.approx(50, abs=2)
+    page.tabs.setCurrentIndex(3)
+    assert "<i>x</i> & y" in page.log.toPlainText() and "Nicked" in page.log.toPlainText()
+
+
+def test_a_specimen_is_excluded_while_the_run_waits(person):
+    person.start({"specimens": "2", "loading.rate": "1000"})
+    person.answer("Mount fibre no. 1")
+    person.answer("No. 1 broke")
+    person.asked("Mount fibre no. 2")
+    table = person.go_to("Results").specimens.table
+    person.wait(lambda: table.chosen)
+    person.click_on("Exclude")
+    person.give_reason("Space bar in a reason")
+    person.wait(lambda: not table.chosen.valid)
+    assert [s.status for s in person.run_to_the_end().specimens] == ["excluded", "valid", "valid"]
+
+
+def test_report_and_export_are_one_click_each_and_overwrite_nothing(reader):
+    Path("first-report.pdf").write_text("mine")
+    for text in ("Report", "Export"):
+        reader.click_on(text)
+        reader.settle()
+    assert Path("first-report.pdf").read_text() == "mine"
+    assert Path("first-report-2.pdf").read_bytes().startswith(b"%PDF")
+    names = {path.name for path in Path("first-export").iterdir()}
+    assert names >= {"specimens.csv", "trace-004.csv", "first.xlsx"}
+
+
+def test_two_runs_are_compared(reader, stored_runs):
+    reader.click_on("Compare")
+    reader.choose_file(stored_runs / "second.fiberpull")
+    reader.settle()
+    first, second = (
+        np.median([s.strength_GPa for s in open_run(stored_runs / f"{name}.fiberpull").specimens])
+        for name in ("first", "second")
+    )
+    assert f"{second / first:#.4g}" in reader.results.differences.toPlainText()
+    assert min(reader.drawn(reader.results.compared, series) for series in (0, 1)) > 200
+
+
+def test_the_peak_of_a_million_points_is_drawn(reader):
+    time_s = np.arange(1_000_000) / 1000
+    force_N = time_s / 100
+    force_N[400_001] = 50
+    plot = reader.results.specimens.trace
+    plot.up.setCurrentText("Force")
+    plot.show_picture(Picture(Trace(time_s, force_N, time_s)))
+    rows, columns = reader.pixels(plot.canvas, reader.desk.look.theme.series[0])
+    top = plot.view.mapSceneToView(plot.canvas.mapToScene(columns[0], rows[0]))
+    assert (top.x(), top.y()) == (pytest.approx(400, abs=10), pytest.approx(50, abs=2))
+    assert len(plot.curve.getData()[0]) < 2000
+
+
+def test_a_long_live_trace_stays_small_and_keeps_its_peak():
+    live = LiveTrace()
+    live.begin(0.0)
+    for time_s in np.split(np.arange(200_000) / 1000, 100):
+        live.add(Samples(time_s, 50 - np.abs(time_s - 50), time_s))
+    assert len(live.so_far().time_s) < 15_000
+    assert live.so_far().force_N.max() == pytest.approx(50, abs=0.002)
+
+
+def test_tables_are_analysed_as_the_command_line_does(person, cli, examples):
+    Path("loads.csv").write_text("\n".join(map(str, (61.2, 60.1, 62.9, 58.4, 61.8, 59.6))))
+    page = person.go_to("Analyse")
+    person.click_on("Add files")
+    person.choose_file("loads.csv")
+    person.wait(lambda: "--unit" in page.answer.note.text())
+    person.fill(page.reading, {"unit": "N"})
+    person.fill(page.forms["Strength"], {"diameter": "100", "three_parameter": "yes"})
+    person.wait(lambda: page.answer.study and not page.answer.figure.image.isNull())
+    options = ("--unit", "N", "--diameter", "100 um", "--three-parameter", "--json")
+    expected, found = cli("weibull", "loads.csv", *options).json, page.answer.study.to_json()
+    assert found["mle"] == expected["mle"] and found.keys() == expected.keys()
+    assert found["median_GPa"] == pytest.approx(60.65 / (np.pi * 2.5))
+    assert len(person.pixels(page.answer.figure, "#0072B2")[0]) > 200
+
+    person.click(page.remove)
+    person.fill(page.reading, {"unit": ""})
+    table = examples / "tables/fatigue-dynamic-simulated.csv"
+    page.kind.setCurrentText("Fatigue")
+    page.add_files([table])
+    person.wait(lambda: page.answer.study)
+    assert page.answer.study.n == cli("fatigue", table, "--json").json["n"]
+    person.click(page.remove)
+    page.kind.setCurrentText("Proof")
+    groups = [examples / f"pinto-1990/table-6.3-{name}.csv" for name in ("reference", "proof-20N")]
+    page.add_files(groups)
+    person.fill(page.forms["Proof"], {"level": "20", "hold": "60", "rate": "136", "n": "22"})
+    person.wait(lambda: page.answer.study)
+    options = ("--level", "20 N", "--hold", "60 s", "--rate", "136 MPa/s", "--n", "22", "--json")
+    assert page.answer.study.to_json()["pairs"] == cli("proof", *groups, *options).json["pairs"]
+
+
+def test_a_foreign_trace_becomes_a_run(person):
+    force_N = np.r_[np.linspace(0, 60, 1001), np.zeros(50)]
+    columns = np.c_[np.arange(len(force_N)) / 100, force_N]
+    np.savetxt("pull.csv", columns, "%.3f", ",", header="time (s),force (N)", comments="")
+    page = person.go_to("Results")
+    person.click_on("Import other")
+    person.choose_file("pull.csv")
+    person.click(person.dialog().accept_button)
+    person.wait(lambda: page.digest)
+    assert page.digest.specimens[0].break_load_N == pytest.approx(60, abs=0.1)
+
+
+def test_service_life_follows_its_form(person, cli, examples):
+    page = person.go_to("Service life")
+    person.wait(lambda: page.answer.study)
+    expected = cli("lifetime", examples / "lifetime/allowable-stress.toml", "--json").json
+    stress_MPa = expected["allowable_stress_MPa"]["power"]
+    assert f"{stress_MPa:.4g} MPa" in page.answer.headline.text()
+    person.fill(page.case.form, {"life": ""})
+    assert page.answer.study is None and "only one can be computed" in page.answer.note.text()
+    person.fill(page.case.form, {"service.stress": f"{stress_MPa:.6f}"})
+    person.wait(lambda: page.answer.study)
+    assert "20 years" in page.answer.headline.text()

@@ -1,0 +1,86 @@
+"""Forms, files, and what the window remembers."""
+
+from pathlib import Path
+
+import pytest
+from PySide6.QtGui import QPalette
+
+from fiberpull.app.inputs.toml_files import read_toml
+from fiberpull.app.procedures.method_file import load_method
+from fiberpull.app.rig import load_rig
+
+
+def test_every_example_comes_through_its_form_unchanged(person, examples):
+    for document, folder, load in (
+        (person.setup.method, "methods", load_method),
+        (person.setup.rig, "rigs", load_rig),
+    ):
+        paths = sorted((examples / folder).glob("*.toml"))
+        assert len(paths) > 2
+        for path in paths:
+            document.load(path)
+            assert document.checked.to_table() == load(path).to_table(), path.name
+            assert not document.unsaved
+
+
+def test_a_method_is_corrected_beside_its_field_saved_and_held_against_the_rig(person):
+    page, form = person.setup, person.setup.method.form
+    person.fill(form, {"fiber.diameter": "125 N"})
+    assert form.entry("fiber.diameter").note.text().startswith("⚠")
+    assert not page.start.isEnabled()
+    person.fill(form, {"fiber.diameter": "0,08 mm", "specimens": "12"})
+    assert "Expected duration: 35 min" in page.forecast.text()  # 12 × (5 GPa / 30 MPa/s + 8 s)
+    person.click_on("Save as…", page.method)
+    person.choose_file("thin.toml")
+    assert read_toml("thin.toml") == {"specimens": 12, "fiber": {"diameter": "0,08 mm"}}
+    assert load_method("thin.toml").fiber.diameter_um == pytest.approx(80)
+
+    person.fill(person.setup.method.form, {"kind": "proof", "proof.level": "900"})
+    assert "900 N" in person.setup.forecast.text() and not person.setup.start.isEnabled()
+
+
+def test_a_faulty_file_is_refused_and_the_form_is_kept(person):
+    person.fill(person.setup.method.form, {"specimens": "7"})
+    Path("bad.toml").write_text("speciments = 3")
+    person.click_on("Open…", person.setup.method)
+    person.click_on("Discard", person.dialog())
+    person.choose_file("bad.toml")
+    assert "did you mean specimens" in person.desk.banner.text.text()
+    assert person.setup.method.checked.specimens == 7
+
+
+def test_instruments_that_are_not_there_are_named(open_window, examples):
+    text = (examples / "rigs/zaber-mark10.toml").read_text(encoding="utf-8")
+    Path("rig.toml").write_text(text.replace("/dev/", "no-such-"), encoding="utf-8")
+    person = open_window(rig="rig.toml")
+    person.click(person.setup.rig_panel.connect_button)
+    person.settle()
+    assert "no-such-ttyUSB0" in person.window.fault.cause.text()
+    person.click(person.window.fault.acknowledge)
+    assert "Not connected" in person.setup.rig_panel.states[0].text()
+    assert person.setup.rig_panel.connect_button.isEnabled()
+
+
+def test_the_window_remembers_and_fits_a_small_screen(open_window):
+    person = open_window()
+    person.desk.look.choose("theme", "Dark")
+    person.fill(person.setup.method.form, {"specimens": "7"})
+    person.type_in(person.setup.operator, "A, B")
+    person.test.trace.up.setCurrentText("Force")
+    person.window.close()
+
+    person = open_window()
+    assert person.setup.method.checked.specimens == 7 and person.setup.operator.text() == "A, B"
+    assert person.test.trace.up.currentText() == "Force"
+    assert person.window.palette().color(QPalette.ColorRole.Window).lightness() < 60
+    person.desk.banner.refuse("word " * 20)
+    for title in person.window.pages:
+        person.go_to(title)
+        least = person.window.layout().minimumSize()
+        assert least.width() <= 1280 and least.height() <= 690, title
+
+
+@pytest.mark.parametrize("arguments", [["missing.fiberpull"], ["--rig", "missing.toml"]])
+def test_the_command_refuses_a_bad_file_before_any_window(cli, arguments):
+    result = cli("gui", *arguments)
+    assert result.status == 2 and "missing." in result.stderr
