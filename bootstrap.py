@@ -19,6 +19,8 @@ ROOT = Path(__file__).resolve().parent
 ENVIRONMENT = ROOT / ".venv"
 PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 PACKAGES = ("analysis", "app", "calibration", "drivers", "hw_sim")
+NEWEST_PYTHON_OF_THE_PINS = (3, 14)
+"""A later one has no wheels of the pinned versions, and takes the newest instead."""
 
 
 def install(extra: str) -> None:
@@ -32,7 +34,9 @@ def install(extra: str) -> None:
     if not PYTHON.exists() or not any(ENVIRONMENT.glob("installed-*")):
         venv.create(ENVIRONMENT, with_pip=True, clear=True)
     target = f".[{extra}]" if extra else "."
-    command = [str(PYTHON), "-m", "pip", "install", "-q", "-c", "constraints.txt", "-e", target]
+    pins = ["-c", "constraints.txt"] if sys.version_info[:2] <= NEWEST_PYTHON_OF_THE_PINS else []
+    quietly = ["-q", "--disable-pip-version-check"]
+    command = [str(PYTHON), "-m", "pip", "install", *quietly, *pins, "-e", target]
     if subprocess.run(command, cwd=ROOT, stdout=sys.stderr, check=False).returncode:
         sys.exit("The installation failed; pip's message is above.")
     stamp.write_text(wanted)

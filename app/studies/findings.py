@@ -37,4 +37,4 @@ class Study(Protocol):
 
 def shown(value: float | None, spec: str = ".4g", unit: str = "") -> str:
     """A number for a table cell or a fact; a dash where there is none."""
-    return "-" if value is None else f"{value:{spec}} {unit}".rstrip()
+    return "-" if value is None else f"{format(value, spec).rstrip('.')} {unit}".rstrip()
