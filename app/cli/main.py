@@ -2,7 +2,6 @@
 
 import importlib
 import io
-import pkgutil
 import sys
 from collections.abc import Sequence
 from typing import Annotated
@@ -16,6 +15,10 @@ from ..errors import InputError, Stopped
 from . import commands, status
 from .output import tell
 
+_TESTING = ("run", "gui", "show", "report", "export", "verify", "overrule", "import_traces")
+_ANALYSIS = ("weibull", "fatigue", "proof", "lifetime", "crack_growth", "unified", "ageing")
+_RIG = ("doctor", "jog", "calibrate", "sim")
+
 
 def build_app() -> typer.Typer:
     app = typer.Typer(
@@ -26,8 +29,8 @@ def build_app() -> typer.Typer:
         pretty_exceptions_enable=False,
     )
     app.callback()(_global_options)
-    for module in pkgutil.iter_modules(commands.__path__):
-        importlib.import_module(f"{commands.__name__}.{module.name}").register(app)
+    for module in (*_TESTING, *_ANALYSIS, *_RIG):
+        importlib.import_module(f"{commands.__name__}.{module}").register(app)
     return app
 
 

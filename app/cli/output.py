@@ -4,13 +4,17 @@ import json
 import math
 import re
 import sys
+import textwrap
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from ..studies.findings import Section, Study
+
+if TYPE_CHECKING:
+    from rich.console import Console
 
 JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
 PlotOption = Annotated[
@@ -54,9 +58,7 @@ def print_study(study: Study, as_json: bool, plot: Path | None = None) -> None:
 
 
 def print_sections(sections: Iterable[Section], *, stderr: bool = False) -> None:
-    from rich import box
     from rich.console import Console
-    from rich.table import Table
     from rich.text import Text
 
     stream = sys.stderr if stderr else sys.stdout
@@ -65,23 +67,50 @@ def print_sections(sections: Iterable[Section], *, stderr: bool = False) -> None
     def line(text: str, style: str = "") -> None:
         console.print(Text(printable(text), style), soft_wrap=True)
 
+    def paragraph(label: str, text: str, style: str = "") -> None:
+        if console.is_terminal:
+            width, indent = max(20, console.width - len(label)), "\n" + " " * len(label)
+            lines = textwrap.wrap(text, width, break_long_words=False, break_on_hyphens=False)
+            text = indent.join(lines)
+        line(label + text, style)
+
     for section in sections:
         line(section.title, "bold")
         width = max((len(label) for label, _ in section.facts), default=0)
         for label, value in section.facts:
-            line(f"  {label:<{width}}  {value}")
+            paragraph(f"  {label:<{width}}  ", value)
         if section.rows:
-            table = Table(box=box.SIMPLE_HEAD, show_edge=False)
-            for column in section.columns:
-                table.add_column(Text(printable(column)), overflow="fold")
-            for row in section.rows:
-                table.add_row(*(Text(printable(cell)) for cell in row))
-            console.print(table)
+            for text in _table_lines(section, console):
+                line(text)
         for note in section.notes:
-            line(f"  {note}")
+            paragraph("  ", note)
         for warning in section.warnings:
-            line(f"  Warning: {warning}", "yellow")
+            paragraph("  Warning: ", warning, "yellow")
         console.print()
+
+
+def _table_lines(section: Section, console: "Console") -> list[str]:
+    """Cells wrap between words alone, since half a number would be read as a whole one."""
+    from rich import box
+    from rich.cells import cell_len
+    from rich.table import Table
+    from rich.text import Text
+
+    header, *rows = [list(map(printable, row)) for row in (section.columns, *section.rows)]
+    columns = list(zip(header, *rows, strict=True))
+    widths = [max(1, *map(cell_len, column)) for column in columns]
+    least = [max(map(cell_len, " ".join(column).split()), default=1) for column in columns]
+    while sum(widths) + 2 * len(widths) > console.width and widths != least:
+        widths[max(range(len(widths)), key=lambda index: widths[index] - least[index])] -= 1
+    gap = 2 if sum(widths) + 2 * len(widths) <= console.width else 1
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, padding=(0, 0, 0, gap - 1))
+    for title, width in zip(header, widths, strict=True):
+        table.add_column(Text(title), width=width, overflow="fold")
+    for row in rows:
+        table.add_row(*map(Text, row))
+    options = console.options.update_width(sum(widths) + 2 * len(widths))
+    texts = ("".join(piece.text for piece in line) for line in console.render_lines(table, options))
+    return [text.rstrip() for text in texts]
 
 
 def _finite(value: Any) -> Any:

@@ -8,6 +8,8 @@ import numpy as np
 import pytest
 
 from fiberpull.app import open_run
+from fiberpull.app.cli.output import print_sections
+from fiberpull.app.studies.findings import Section
 
 QUICK = 'specimens = 4\nloading.rate = "900 MPa/s"\n'
 
@@ -138,3 +140,9 @@ def test_jog_moves_either_way_and_needs_one_of_them(cli):
     assert "simulated stage stands at -3.00 mm" in cli("jog", "--back", "3 mm").stdout
     assert cli("jog").status == cli("jog", "--pull", "3 N").status == 2
     assert cli("jog", "--pull", "5 m", "--speed", "50 mm/s").status == 3
+
+
+def test_a_table_that_is_too_wide_keeps_every_number_whole(capsys):
+    numbers = [f"{1.2345678901 * index:.10f}" for index in range(30)]
+    print_sections([Section("Wide", columns=["a long heading"] * 30, rows=[numbers])])
+    assert numbers in [line.split() for line in capsys.readouterr().out.splitlines()]

@@ -37,7 +37,7 @@ def ageing(
     *,
     table_options: "TableOptions",
 ) -> None:
-    """Drift rates, acceleration factors and FIT from accelerated ageing."""
+    """Drift, acceleration factor and FIT from an ageing test."""
     from ....analysis.ageing import KJ_MOL_PER_EV
     from ...studies.ageing import Field, study_ageing
     from ..climate_options import air_option

@@ -42,7 +42,7 @@ def crack_growth(
     *,
     table_options: "TableOptions",
 ) -> None:
-    """Fit the laws of crack growth to crack depths measured over time."""
+    """Fit the laws of crack growth to measured crack depths."""
     from ....analysis.fiber import Fiber
     from ...inputs.toml_files import save_table
     from ...studies.crack_growth import study_crack_growth

@@ -23,7 +23,7 @@ def export(
     ] = False,
     as_json: JsonOption = False,
 ) -> None:
-    """Write a run's specimens and traces as CSV files, or as a workbook."""
+    """Write a run's specimens and traces as CSV or xlsx."""
     from ...records.export import export_csv, export_xlsx, refuse_existing
     from ...records.run_file import read_run
 

@@ -57,7 +57,7 @@ def fatigue(
     *,
     table_options: "TableOptions",
 ) -> None:
-    """Estimate n, the stress corrosion parameter, from dynamic or static fatigue."""
+    """Estimate n from dynamic or static fatigue."""
     from ....analysis.fiber import Fiber
     from ...studies.fatigue_files import study_fatigue_files
     from ...studies.fatigue_tables import FatigueTableOptions

@@ -70,7 +70,7 @@ def proof(
     *,
     table_options: "TableOptions",
 ) -> None:
-    """Compare a proof-tested group and its reference group with theory, rank by rank."""
+    """Set a proof group and its reference group against theory."""
     from ....analysis.fiber import Fiber
     from ....analysis.proof import ProofCycle
     from ...records.run_file import is_run_file

@@ -18,7 +18,7 @@ def report(
     to: Annotated[Path, typer.Option(help="The .pdf or .html file to write.")],
     as_json: JsonOption = False,
 ) -> None:
-    """Write a run's test report, with its conformance to IEC 60793-1-31."""
+    """Write a run's report, with its conformance to the standard."""
     from ...records.report import publish_report
 
     written = publish_report(run, to)

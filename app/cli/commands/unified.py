@@ -42,7 +42,7 @@ def unified(
     *,
     table_options: "TableOptions",
 ) -> None:
-    """Tests of any kind and length on one Weibull plot, and Hirata's initiation model."""
+    """Tests of any kind and length on one Weibull plot."""
     from ....analysis.fiber import Fiber
     from ...studies.unified import study_unified
 
