@@ -166,7 +166,7 @@ class PromptBar(QFrame):
 
     def _show_progress(self) -> None:
         due, rig = self._live.due, self._bench.connection
-        self._progress.setVisible(bool(due and self._desk.runs.testing))
+        self._progress.setVisible(bool(due and self._desk.runs.testing and not self._live.waiting))
         if due is None or rig is None:
             return
         self.count.setText(f"Specimen {due.done + 1}" + (f" of {due.total}" if due.total else ""))

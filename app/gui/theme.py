@@ -70,6 +70,7 @@ DARK = Theme(
 )
 
 _SHEET = Template("""
+QDialog { border: 1px solid $edge; }
 QFrame[role=card] { background: $card; border: 1px solid $line; border-radius: 8px; }
 QFrame[role=header] { background: $card; border-bottom: 1px solid $line; }
 QFrame[role=item] { border: 1px solid $line; border-radius: 6px; }

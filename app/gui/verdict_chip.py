@@ -1,6 +1,6 @@
 """The verdict against the method's limits, in a word."""
 
-from ..studies.verdict import Verdict
+from .digest import Digest
 from .widgets import Chip
 
 
@@ -9,8 +9,13 @@ class VerdictChip(Chip):
         super().__init__()
         self.hide()
 
-    def show_verdict(self, verdict: Verdict) -> None:
-        if not verdict.checks:
+    def show_verdict(self, digest: Digest, part: int) -> None:
+        """That of one part must not hide the failure of another."""
+        verdict = digest.parts[part].verdict
+        failed = [one.study.index for one in digest.parts if one.verdict.passed is False]
+        if failed and part not in failed:
+            self.say(f"✖ Part {failed[0] + 1} FAILED", "danger")
+        elif not verdict.checks:
             self.say("")
         elif verdict.passed is not None:
             self.say(*(("✔ PASSED", "good") if verdict.passed else ("✖ FAILED", "danger")))

@@ -61,6 +61,16 @@ def test_a_proof_run_shows_both_groups(person):
     assert "Reference group" in plot.legend.text() and "Proof group" in plot.legend.text()
 
 
+def test_a_part_that_passes_does_not_hide_one_that_failed(person):
+    part = {"specimens": 1, "loading": {"rate": "1000 MPa/s"}}
+    parts = [part | {"acceptance": {"min_strength": limit}} for limit in ("9 GPa", "1 GPa")]
+    steps = [{"do": "method", "method": method} for method in parts]
+    person.setup.method.form.set_value({"kind": "sequence", "steps": steps})
+    person.start({})
+    person.run_to_the_end()
+    assert person.test.verdict.text() == "✖ Part 1 FAILED"
+
+
 def test_a_newcomer_only_presses_start_and_reads_in_their_own_units(person):
     person.test.hands.setChecked(True)
     assert "SIMULATOR" in person.window.badge.text()

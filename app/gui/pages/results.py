@@ -152,7 +152,7 @@ class ResultsPage(QStackedWidget):
             return
         part = self.digest.parts[self.part.currentIndex()]
         self.headline.setText(part.headline(self._desk.look.units.stress))
-        self.verdict.show_verdict(part.verdict)
+        self.verdict.show_verdict(self.digest, part.study.index)
         self.plot.show_drawing(part.drawing)
         verdict_first = sorted(part.sections, key=lambda one: not one.title.startswith("Verdict"))
         self.statistics.show_sections(verdict_first)

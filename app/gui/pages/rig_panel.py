@@ -109,7 +109,8 @@ class RigPanel(QFrame):
 
     def _check(self) -> None:
         def show(found: Diagnosis) -> None:
-            show_sections(self, self._desk.look, "The instruments", found.sections())
+            *details, verdict = found.sections()
+            show_sections(self, self._desk.look, "The instruments", [verdict, *details])
 
         if (config := self._desk.runs.rig) is not None:
             self._bench.without_rig("Checking", lambda: diagnose(config), show)

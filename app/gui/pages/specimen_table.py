@@ -26,6 +26,7 @@ _ROOT = QModelIndex()
 def _columns(units: Units, specimens: Sequence[Specimen]) -> Columns:
     """Without those that would say the same of every specimen."""
     optional: Columns = {
+        "Part": lambda s: str(s.part + 1) if specimens[-1].part else "–",
         "Series": lambda s: s.series or "–",
         f"Load\n{units.force.name}": lambda s: units.force.number(s.break_load_N),
         f"Strength\n{units.stress.name}": lambda s: units.stress.number(s.strength_GPa),

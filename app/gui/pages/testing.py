@@ -121,5 +121,5 @@ class TestingPage(QWidget):
             return
         part = self._digest.parts[self._digest.latest_part]
         self.headline.setText(part.headline(self._desk.look.units.stress))
-        self.verdict.show_verdict(part.verdict)
+        self.verdict.show_verdict(self._digest, part.study.index)
         self.result.show_drawing(part.drawing)
