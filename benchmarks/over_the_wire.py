@@ -2,7 +2,7 @@
 
 python -m benchmarks.over_the_wire
 
-It runs in real time, for about a quarter of an hour.
+It runs in real time, for about twenty minutes.
 """
 
 import contextlib
@@ -15,11 +15,8 @@ import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
-import numpy as np
-
-from fiberpull.analysis.fiber import Fiber
 from fiberpull.app.connection import Connection, open_rig
 from fiberpull.app.control.remote import RemoteMachine
 from fiberpull.app.errors import MachineFault
@@ -27,9 +24,9 @@ from fiberpull.app.studies.run import RunStudy
 from fiberpull.app.testing.emulated import EmulatedRig, EmulatorProcess
 
 STAGES, CELLS = ("tic", "zaber"), ("gsv3", "mark10", "scpi")
-RATES_MPA_S = (300.0, 30.0, 0.3)
-STRETCH_S = 100.0
-"""A whole pull at the slowest rate would take four hours."""
+RATES_MPA_S = (300.0, 30.0, 3.0)
+WEAK_FIBRE = {"fiber": {"s0": "1.2 GPa"}}
+"""For the slowest rate, at which a sound fibre would take half an hour."""
 RAMP_BEGUN_N = 0.4
 KILLS = 5
 RIGS_AT_ONCE = 3
@@ -55,15 +52,15 @@ def again_after_a_fault(measure: Callable[..., T]) -> Callable[..., T]:
 
 @contextlib.contextmanager
 def pulling(
-    rate_MPa_s: float, **choices: object
+    rate_MPa_s: float, **choices: Any
 ) -> Iterator[tuple[EmulatedRig, Connection, Future[RunStudy]]]:
-    """One specimen of the default fibre, from the moment that its ramp is under way."""
+    """One specimen from the moment that its ramp is under way."""
     method = {"specimens": 1, "loading": {"rate": f"{rate_MPa_s} MPa/s"}}
     with (
         tempfile.TemporaryDirectory() as folder,
         contextlib.closing(EmulatorProcess()) as process,
     ):
-        rig = EmulatedRig(process, Path(folder, "rig.toml"), None, **choices)
+        rig = EmulatedRig(process, Path(folder, "rig.toml"), **choices)
         with open_rig(rig.path) as connection, ThreadPoolExecutor() as threads:
             run = threads.submit(connection.run, method, Path(folder, "pull.run"))
             try:
@@ -76,30 +73,17 @@ def pulling(
                 connection.stop()
 
 
-def watched_rate_MPa_s(rig: EmulatedRig, run: Future[RunStudy]) -> float:
-    records = [rig.record()]
-    while records[-1].time_s < records[0].time_s + STRETCH_S:
-        time.sleep(0.5)
-        records.append(rig.record())
-    if run.done():
-        run.result()
-    times_s, forces_N = np.transpose([(record.time_s, record.force_N) for record in records])
-    return 1000 * Fiber().stress_GPa(np.polyfit(times_s - times_s[0], forces_N, 1)[0])
-
-
 @again_after_a_fault
 def rate_row(stage: str, cell: str, rate_MPa_s: float) -> str:
-    with pulling(rate_MPa_s, stage=stage, load_cell=cell) as (rig, _, run):
-        if rate_MPa_s > RATES_MPA_S[-1]:
-            specimen, truth = run.result().run.specimens[-1], rig.record().fibers[-1]
-            errors = {
-                "rate from 20 %": truth["mean_stress_rate_MPa_s"] / rate_MPa_s,
-                "rate from 80 %": truth["stress_rate_MPa_s"] / rate_MPa_s,
-                "break load": specimen.break_load_N / truth["break_load_N"],
-            }
-        else:
-            errors = {"rate": watched_rate_MPa_s(rig, run) / rate_MPa_s}
-    shown = ", ".join(f"{name} {100 * (ratio - 1):+.3f} %" for name, ratio in errors.items())
+    simulator = WEAK_FIBRE if rate_MPa_s == RATES_MPA_S[-1] else None
+    with pulling(rate_MPa_s, stage=stage, load_cell=cell, simulator=simulator) as (rig, _, run):
+        specimen, truth = run.result().run.specimens[-1], rig.record().fibers[-1]
+    ratios = {
+        "rate from 20 %": truth["mean_stress_rate_MPa_s"] / rate_MPa_s,
+        "rate from 80 %": truth["stress_rate_MPa_s"] / rate_MPa_s,
+        "break load": specimen.break_load_N / truth["break_load_N"],
+    }
+    shown = ", ".join(f"{name} {100 * (ratio - 1):+.3f} %" for name, ratio in ratios.items())
     return f"{stage:<6}{cell:<7}{rate_MPa_s:>5g} MPa/s: {shown}"
 
 

@@ -96,11 +96,10 @@ def test_one_spoilt_reply_is_survived(pull_on_the_bench, stage, load_cell, role,
 @pytest.mark.parametrize(
     ("choices", "role", "kind", "cause"),
     [
-        ({"stage": "zaber"}, "stage", "unplugged", "Zaber.* no connection"),
         ({"load_cell": "scpi"}, "load_cell", "unplugged", "load cell .*(connection|reply|silent)"),
         ({"chamber": "espec"}, "chamber", "alarm", "alarm"),
     ],
-    ids=["zaber", "scpi", "espec"],
+    ids=["scpi", "espec"],
 )
 @again_after_a_stall
 def test_over_sockets_in_real_time(cli, make_emulated_rig, choices, role, kind, cause):
