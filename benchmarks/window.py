@@ -19,6 +19,7 @@ from PySide6.QtCore import QEventLoop, QTimer
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QApplication
 
+from fiberpull.app.connection import Connection
 from fiberpull.app.control.events import Samples
 from fiberpull.app.gui.launch import application
 from fiberpull.app.gui.plots.trace import Picture
@@ -69,24 +70,28 @@ def wait(window: MainWindow, condition: Callable[[], object]) -> None:
 
 
 def run_with_window(
-    seconds: float, folder: Path, connected: Callable[[Any], object] = lambda _: None
+    seconds: float,
+    folder: Path,
+    before: Callable[[Connection], object] = lambda _: None,
+    after: Callable[[Connection], object] = lambda _: None,
 ) -> Path:
     """One pull of `seconds` on the wall clock at 1 kHz, drawn live. Returns the run's file.
 
-    The pull ends in a Stop. `connected` is given the `Connection` before it begins.
+    The pull ends in a Stop. `before` and `after` are called while the rig is idle.
     """
     loading = {"rate": f"{_STRESS_REACHED_MPA / seconds} MPa/s", "control_rate": "1000 Hz"}
     with open_window(folder, "Real time", {"specimens": 1, "loading": loading}) as window:
         bench = window.desk.bench
         assert bench.connection is not None
         machine = bench.connection.machine
-        connected(bench.connection)
+        before(bench.connection)
         window.desk.runs.start()
         wait(window, lambda: machine.status.phase == "final ramp" or bench.idle)
         end_s = machine.status.time_s + seconds
         wait(window, lambda: machine.status.time_s >= end_s or bench.idle)
         bench.stop()
         wait(window, lambda: bench.idle)
+        after(bench.connection)
         assert bench.live.run is not None
         return bench.live.run.path
 
