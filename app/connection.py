@@ -30,7 +30,6 @@ from .procedures.runner import carry_out
 from .procedures.script import Script
 from .procedures.session import Session
 from .records.entries import SUFFIX
-from .records.run import Run
 from .records.run_writer import RunWriter
 from .rig import RigConfig, load_rig
 from .studies.run import RunStudy
@@ -167,7 +166,8 @@ class Connection:
                 raise InputError(f"{path}: simulated and real specimens cannot share a run")
             plan = self.plan(run.method)
             used = self.check_calibration(override_calibration)
-            self._take_start_from(run)
+            if run.connections:
+                self.keep_start(run.connections[-1]["start_mm"])
             with self._session(writer, used) as session:
                 carry_out(plan, session)
         return RunStudy(run)
@@ -200,6 +200,14 @@ class Connection:
 
     def go_to_start(self) -> None:
         self.machine.run([Move(to_mm=0.0)])
+
+    def keep_start(self, start_mm: float) -> None:
+        """Use an earlier connection's start, if the stage has been left out along its travel."""
+        info = self.machine.info
+        out_mm = info.start_mm - start_mm
+        if self.config.machine.start_mm is None and 0 < out_mm <= info.limits.travel_mm:
+            self.machine.in_loop(ControlLoop.move_start, start_mm)
+            self.machine.info = replace(info, start_mm=start_mm)
 
     def tare(self) -> None:
         self.machine.run([Zero()])
@@ -257,12 +265,3 @@ class Connection:
         if correction != self._correction:  # else the tare stays, and the zero check remembers it
             self.machine.in_loop(ControlLoop.calibrate, *correction)
             self._correction = correction
-
-    def _take_start_from(self, run: Run) -> None:
-        """An interruption leaves the stage out along its travel, which is no place to start."""
-        if self.config.machine.start_mm is not None or not run.connections:
-            return
-        info, start_mm = self.machine.info, run.connections[-1]["start_mm"]
-        if 0 < info.start_mm - start_mm <= info.limits.travel_mm:
-            self.machine.in_loop(ControlLoop.move_start, start_mm)
-            self.machine.info = replace(info, start_mm=start_mm)

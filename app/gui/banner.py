@@ -71,13 +71,15 @@ class FaultBanner(QFrame):
 
     def _acknowledge(self) -> None:
         rig = self._bench.connection
-        if rig and rig.config.simulation is None and rig.config.machine.start_mm is None:
-            out_mm = rig.machine.status.position_mm
-            if abs(out_mm) >= 1:
+        out_mm = rig.machine.status.position_mm if rig and rig.config.simulation is None else 0.0
+
+        def warn_of_a_lost_start() -> None:
+            rig = self._bench.connection
+            if rig and out_mm >= 1 and abs(rig.machine.status.position_mm) < out_mm / 2:
                 self._banner.tell(
-                    f"The stage stands {out_mm:.1f} mm from its start, and connecting takes this "
-                    "place for the start. Resuming a run finds the old one; before a new run, "
-                    "jog back and connect again.",
+                    f"The stage was {out_mm:.1f} mm from its start, and has lost its position. "
+                    "Jog it back to the start, then disconnect and connect.",
                     "warning",
                 )
-        self._bench.acknowledge()
+
+        self._bench.acknowledge(warn_of_a_lost_start)

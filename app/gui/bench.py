@@ -73,7 +73,11 @@ class Bench(QObject):
         return self.ready or bool(between)
 
     def connect_to(
-        self, config: RigConfig | None, then: Callable[[], object] | None = None
+        self,
+        config: RigConfig | None,
+        then: Callable[[], object] | None = None,
+        *,
+        keep_start: bool = False,
     ) -> None:
         """None disconnects. Nothing moves, and a stop meanwhile cancels `then`."""
         if not self.idle:
@@ -87,6 +91,8 @@ class Bench(QObject):
                 opened = open_rig(config, operator=self.operator, observer=self.live.on_progress)
                 opened.machine.listen(self.live.on_machine)
                 self.connection = opened
+                if keep_start and earlier is not None:
+                    opened.keep_start(earlier.machine.info.start_mm)
 
         activity = "Disconnecting" if config is None else "Connecting"
         self._begin(activity, work, lambda _: then and stops == self._stops and then())
@@ -142,7 +148,7 @@ class Bench(QObject):
         if self.connection is None:
             self.changed.emit()
         else:
-            self.connect_to(self.connection.config, then)
+            self.connect_to(self.connection.config, then, keep_start=True)
 
     def close(self) -> None:
         self._watch.stop()

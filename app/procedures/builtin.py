@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import takewhile
 
 from ...drivers.units import Amount
 from ..control.steps import Step
@@ -22,6 +23,11 @@ class Series:
     actions: list[Action]
     label: str | None = None
     group: str | None = None
+
+    @property
+    def before_mounting(self) -> list[SequenceStep]:
+        leading = takewhile(lambda action: isinstance(action, SequenceStep), self.actions)
+        return [action for action in leading if isinstance(action, SequenceStep)]
 
 
 def series_of(method: Method) -> list[Series]:

@@ -34,6 +34,14 @@ class PartPlan:
     n_bounds: tuple[float, float | None] | None
 
     @property
+    def climate(self) -> Climate:
+        """In which its specimens are mounted."""
+        climate = self.method.environment.climate
+        for step in self.series[0].before_mounting:
+            climate = climate_of(step, climate)
+        return climate
+
+    @property
     def specimens(self) -> int:
         return self.specimens_each * len(self.series)
 
@@ -102,7 +110,7 @@ class Plan:
             if isinstance(item, SequenceStep):
                 sections.append(Section(_between_specimens(item)))
                 continue
-            climate = shown_climate(item.method.environment.climate)
+            climate = shown_climate(item.climate)
             for series, specimen_s in zip(item.series, item.specimen_s, strict=True):
                 steps = _described(item.method, series)
                 lines = [f"{number}. {text}" for number, text in enumerate(steps, 1)]
@@ -185,11 +193,12 @@ def _climates(plan: Plan, climate: Climate) -> Iterator[Climate]:
 
 
 def _described(method: Method, series: Series) -> list[str]:
-    loading = Loading(method)
+    loading, before = Loading(method), series.before_mounting
     return [
-        "check the zero, and tare",
+        *map(_between_specimens, before),
+        "have a fibre mounted, check the zero, and tare",
         f"take up the slack, to {loading.pretension_N:.2g} N",
-        *(_step_text(action, loading.fiber) for action in series.actions),
+        *(_step_text(action, loading.fiber) for action in series.actions[len(before) :]),
         "return to the start",
     ]
 

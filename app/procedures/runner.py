@@ -1,6 +1,6 @@
 """Carries out a plan, from its beginning or from where its run was interrupted."""
 
-from itertools import groupby, takewhile
+from itertools import groupby
 
 from ..control.steps import Wait
 from ..records.specimen import UNCONFIRMED, Specimen
@@ -48,10 +48,7 @@ def do_step(step: SequenceStep, session: Session, name: str, pull: Pull | None =
 
 def _run_part(plan: Plan, part: int, session: Session) -> None:
     run, own = session.writer.run, plan.parts[part]
-    method, failed = own.method, list[Specimen]()
-    climate = method.environment.climate
-    for step in _before_mounting(own.series[0]):
-        climate = climate_of(step, climate)
+    method, climate, failed = own.method, own.climate, list[Specimen]()
     prepared = False
     while series := next_series(method, own.series, run.specimens_of(part), (run.seed or 0, part)):
         check_replacements(method, len(own.series), failed)
@@ -65,7 +62,7 @@ def _run_part(plan: Plan, part: int, session: Session) -> None:
 
 
 def _run_specimen(session: Session, series: Series, due: SpecimenDue) -> Specimen:
-    before = _before_mounting(series)
+    before = series.before_mounting
     for index, step in enumerate(before):
         do_step(step, session, f"{due.part} step {index + 1}")
     with session.specimen(due, series.group) as pull:
@@ -78,11 +75,6 @@ def _run_specimen(session: Session, series: Series, due: SpecimenDue) -> Specime
                 if isinstance(action, SequenceStep) and (action.do == "prompt" or not pull.broke):
                     do_step(action, session, f"of specimen {due.number}, step {index + 1}", pull)
     return pull.specimen
-
-
-def _before_mounting(series: Series) -> list[SequenceStep]:
-    leading = takewhile(lambda action: isinstance(action, SequenceStep), series.actions)
-    return [action for action in leading if isinstance(action, SequenceStep)]
 
 
 def _due(plan: Plan, part: int, series: Series, session: Session) -> SpecimenDue:

@@ -9,8 +9,10 @@ import numpy as np
 import pytest
 from over_the_wire import TIGHT, WEAK, in_mid_pull, wait_for
 
+from fiberpull.app import MachineFault
 from fiberpull.app.inputs.toml_files import save_table
 from fiberpull.app.records.run_file import read_run
+from fiberpull.app.rig import load_rig
 
 pytestmark = pytest.mark.realtime
 
@@ -89,3 +91,18 @@ def test_a_real_rig_asks_for_an_override_and_for_the_room(open_window, make_emul
     person.settle()
     rig.inject("load_cell", "cable")
     person.wait(person.window.fault.isVisible)
+
+
+def test_acknowledging_a_fault_keeps_the_start(open_window, make_emulated_rig):
+    rig = make_emulated_rig(stage="zaber", load_cell="mark10", chamber="manual")
+    save_table(rig.table, "rig.toml")
+    person = open_window(rig="rig.toml")
+    person.bench.connect_to(load_rig("rig.toml"))
+    person.settle()
+    person.bench.submit("Jogging", lambda connection: connection.jog(1.5, 10))
+    person.settle()
+    person.bench.connection.machine.halt(MachineFault("A rehearsal"))
+    person.wait(person.window.fault.isVisible)
+    person.click(person.window.fault.acknowledge)
+    person.settle()
+    assert person.bench.connection.machine.status.position_mm == pytest.approx(1.5, abs=0.01)

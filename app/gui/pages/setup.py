@@ -28,7 +28,7 @@ _METHOD_TABS = {
     "Acceptance": ("acceptance",),
 }
 _RIG_TABS = {
-    "Instruments": ("name", "emulated", "stage", "load_cell", "chamber"),
+    "Instruments": ("name", "laboratory", "emulated", "stage", "load_cell", "chamber"),
     "Machine": ("machine",),
     "Limits": ("limits",),
     "Simulator": ("simulator",),
