@@ -1,10 +1,12 @@
 """A connected rig: the one door through which the command line, the window and scripts test."""
 
 import contextlib
+import math
 import secrets
 from collections.abc import Iterator
 from dataclasses import replace
 from datetime import datetime
+from numbers import Real
 from pathlib import Path
 from typing import Self
 
@@ -156,6 +158,7 @@ class Connection:
         self, path: Path | str, *, operator_name: str = "", override_calibration: str | None = None
     ) -> RunStudy:
         """Go on with an interrupted run, or make up for specimens excluded from a finished one."""
+        self._check_free()
         with RunWriter(path, operator_name) as writer:
             run = writer.run
             if run.source != "method":
@@ -196,6 +199,9 @@ class Connection:
 
     def jog(self, by_mm: float, speed_mm_s: float = _JOG_SPEED_MM_S) -> None:
         """Move under the limits of force and travel."""
+        numbers = all(isinstance(v, Real) and math.isfinite(v) for v in (by_mm, speed_mm_s))
+        if not numbers or speed_mm_s <= 0:
+            raise InputError("jog takes millimetres and a speed above zero, as plain numbers")
         self.machine.run([Move(by_mm=by_mm, speed_mm_s=speed_mm_s)])
 
     def go_to_start(self) -> None:
@@ -224,6 +230,11 @@ class Connection:
         self.machine.close()
         self.chamber.close()
 
+    def _check_free(self) -> None:
+        if self.writer is not None:
+            raise InputError("a run is already under way on this rig; end it first")
+        self.machine.raise_if_halted()
+
     def _new_run(
         self,
         method: Method,
@@ -236,7 +247,7 @@ class Connection:
     ) -> RunWriter:
         if seed is not None and seed < 0:
             raise InputError(f"the seed must be 0 or more, not {seed}")
-        self.machine.raise_if_halted()
+        self._check_free()
         attended = not isinstance(self.operator, Unattended)
         for part in parts:
             check_chamber(self.chamber.chamber, part.environment, attended=attended)

@@ -110,7 +110,9 @@ class LiveDisplay:
             line += ": survived" if specimen.censored else ": no result"
         else:
             line += f": {specimen.break_load_N:6.2f} N, {specimen.strength_GPa:.3f} GPa"
-            if specimen.broke_in != "final ramp":
+            if specimen.broke_in == "hold" and specimen.hold_time_s:
+                line += f", after {specimen.hold_time_s:.1f} s in the hold"
+            elif specimen.broke_in != "final ramp":
                 line += f", in the {specimen.broke_in} after {specimen.time_to_break_s:.1f} s"
         details = [
             text for text in (specimen.status * (not specimen.valid), remarks(specimen)) if text

@@ -11,14 +11,25 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from ..plots.files import check_plot_path
 from ..studies.findings import Section, Study
 
 if TYPE_CHECKING:
     from rich.console import Console
 
+
+def _checked_plot_path(path: Path | None) -> Path | None:
+    if path is not None:
+        check_plot_path(path)
+    return path
+
+
 JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
 PlotOption = Annotated[
-    Path | None, typer.Option("--plot", help="Save the plot to this .png, .svg or .pdf file.")
+    Path | None,
+    typer.Option(
+        "--plot", callback=_checked_plot_path, help="Save the plot to this .png, .svg or .pdf file."
+    ),
 ]
 
 _CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
@@ -46,6 +57,7 @@ def print_study(study: Study, as_json: bool, plot: Path | None = None) -> None:
 
         for index, (name, figure) in enumerate(study.figures().items()):
             saved.append(plot.with_stem(f"{plot.stem}-{name}") if index else plot)
+            check_plot_path(saved[-1])
             save_figure(figure, saved[-1])
         if not saved:
             tell("There is nothing to plot.")

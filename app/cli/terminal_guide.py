@@ -1,10 +1,9 @@
 """Guides a calibration at the terminal."""
 
-import sys
-
 from ..calibrating.guide import typed_distance_mm
 from ..errors import InputError, Stopped
-from .output import printable, tell
+from .keyboard import ask
+from .output import tell
 
 
 class TerminalGuide:
@@ -33,11 +32,9 @@ class TerminalGuide:
         if self._unattended:
             tell(text)
             return ""
-        print(printable(f"{text}\n  {how} (q stops): "), end="", file=sys.stderr, flush=True)
-        line = sys.stdin.readline() if sys.stdin else ""
-        if not line:
-            tell("")
+        answer = ask(f"{text}\n  {how} (q stops): ")
+        if answer is None:
             raise InputError("nobody answers the prompts; on the simulator, --yes does")
-        if line.strip().lower() in ("q", "quit"):
+        if answer.lower() in ("q", "quit"):
             raise Stopped("the operator ended the calibration; nothing was kept")
-        return line.strip()
+        return answer

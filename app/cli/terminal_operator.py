@@ -1,7 +1,6 @@
 """Asks the operator at the terminal."""
 
 import contextlib
-import sys
 from collections.abc import Callable
 from contextlib import AbstractContextManager
 
@@ -10,7 +9,8 @@ from ...drivers.units import UnitError, parse_quantity
 from ..errors import InputError, Stopped
 from ..procedures.operator import BreakPlace, Unattended
 from ..records.specimen import Specimen
-from .output import printable, tell
+from .keyboard import ask
+from .output import tell
 
 _PLACES: dict[str, BreakPlace] = {"": "gauge", "y": "gauge", "g": "grip", "n": "not broken"}
 
@@ -70,16 +70,13 @@ class TerminalOperator:
         if self._gone:
             return None
         with self._pause_display():
-            print(printable(question), end="", file=sys.stderr, flush=True)
-            line = sys.stdin.readline() if sys.stdin else ""
-        if not line:
-            tell("")
+            answer = ask(question)
+        if answer is None:
             if not self._simulated:
                 raise InputError("nobody answers the operator's prompts; --yes answers them all")
             tell("Nobody answers, so the simulator goes on as with --yes.")
             self._gone = True
             return None
-        answer = line.strip()
         if answer.lower() in ("q", "quit"):
             raise Stopped("the operator ended the run")
         return answer.lower() if lower else answer

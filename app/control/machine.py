@@ -18,6 +18,7 @@ from .steps import Step, Wait
 P = ParamSpec("P")
 R = TypeVar("R")
 Listener = Callable[[Event], None]
+DISCONNECTED = "The rig has been disconnected"
 
 
 class Machine(ABC):
@@ -126,6 +127,7 @@ class LocalMachine(Machine):
         self.host.skip(duration_s)
 
     def close(self) -> None:
+        self._latch(MachineFault(DISCONNECTED))
         self.host.close()
 
     def _call(self, method: Callable[..., Any], *args: Any, **kwargs: Any) -> Any:

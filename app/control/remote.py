@@ -12,7 +12,7 @@ from typing import Any
 from ..errors import MachineFault, Stopped
 from ..rig import RigConfig
 from .events import Halted
-from .machine import Machine
+from .machine import DISCONNECTED, Machine
 from .messages import Reply, Request, received, send
 
 _POLL_S = 0.1
@@ -56,6 +56,7 @@ class RemoteMachine(Machine):
 
     def close(self) -> None:
         self._closing.set()
+        self._latch(MachineFault(DISCONNECTED))
         with self._send_lock, contextlib.suppress(OSError):
             if self._process.stdin:
                 self._process.stdin.close()  # the loop takes this as the word to stop and leave
@@ -108,7 +109,7 @@ class RemoteMachine(Machine):
                     self._dispatch(message)
                 self._polls_left, self._dispatching = _SILENT_POLLS, False
         if self._closing.is_set():
-            self._gone = MachineFault("The rig has been disconnected")
+            self._gone = MachineFault(DISCONNECTED)
         else:
             self._lose("The control loop's process has ended")
 

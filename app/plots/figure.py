@@ -11,6 +11,7 @@ from rich.cells import cell_len, set_cell_size
 
 from ..errors import InputError
 from ..records.entries import is_run_file
+from .files import MAKER, MAKER_KEYS
 from .fonts import legible, plot_families
 
 # Okabe and Ito's palette; each colour has its own marker, so nothing is told by colour alone.
@@ -65,7 +66,8 @@ def save_figure(figure: Figure, path: Path) -> None:
     if is_run_file(path):
         raise InputError(f"{path}: is a run file, which is never overwritten")
     try:
-        figure.savefig(path)
+        key = MAKER_KEYS.get(path.suffix.lower())
+        figure.savefig(path, metadata={key: MAKER} if key else None)
     except (OSError, ValueError) as error:
         raise InputError(f"{path}: the plot cannot be saved: {error}") from None
 

@@ -29,6 +29,10 @@ class Series:
         leading = takewhile(lambda action: isinstance(action, SequenceStep), self.actions)
         return [action for action in leading if isinstance(action, SequenceStep)]
 
+    @property
+    def once_mounted(self) -> list[Action]:
+        return self.actions[len(self.before_mounting) :]
+
 
 def series_of(method: Method) -> list[Series]:
     if method.loading.preload:

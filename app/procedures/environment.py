@@ -98,8 +98,10 @@ class Environment:
                 self._watch.set_climate(climate)
                 self._writer.log("chamber", f"Set to {shown_climate(climate)}.")
             self._set_point = climate
-        self.await_bands(wait)
-        self.changing = False
+        try:
+            self.await_bands(wait)
+        finally:
+            self.changing = False
 
     def await_bands(self, wait: Callable[[float], object] | None = None) -> None:
         """A chamber that had to be waited for must then stay within the bands for a while."""

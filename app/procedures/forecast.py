@@ -8,7 +8,7 @@ from ..control.steps import Hold, Ramp
 from ..rig import RigConfig
 from .builtin import Action
 from .loading import PLANNING_RATE_MPA_S, Loading
-from .method import Method
+from .method import Method, SequenceStep
 
 USUAL_COMPLIANCE_MM_N = 0.35
 HANDLING_S = 8.0
@@ -65,7 +65,8 @@ def forecast(
 
 
 def specimen_duration_s(method: Method, actions: Sequence[Action], rig: RigConfig) -> float:
-    return HANDLING_S + sum(step.duration_s for step in forecast(method, actions, rig))
+    waits_s = sum(action.time_s or 0.0 for action in actions if isinstance(action, SequenceStep))
+    return HANDLING_S + waits_s + sum(step.duration_s for step in forecast(method, actions, rig))
 
 
 def shown_duration(duration_s: float) -> str:

@@ -44,7 +44,9 @@ class FiberTable(Settings):
         return Fiber(self.diameter_um, self.gauge_length_m, layers)
 
     @model_validator(mode="after")
-    def _layers_grow(self) -> Self:
+    def _diameters_agree(self) -> Self:
+        if self.diameter_tolerance_um > self.diameter_um / 2:
+            raise ValueError("diameter_tolerance must be below half of the diameter")
         diameters_um = [self.diameter_um, *(layer.diameter_um for layer in self.coating)]
         for inner_um, outer_um in pairwise(diameters_um):
             if outer_um <= inner_um:
@@ -148,6 +150,12 @@ class EnvironmentTable(Settings):
         if self.conditioning_s is not None:
             return self.conditioning_s
         return CONDITIONING_AFTER_AGEING_S if self.ageing else 0.0
+
+    @model_validator(mode="after")
+    def _can_settle(self) -> Self:
+        if self.stable_for_s >= self.timeout_s:
+            raise ValueError("timeout must be longer than stable_for")
+        return self
 
     def within_bands(self, measured: Climate, wanted: Climate) -> bool:
         return (

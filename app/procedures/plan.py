@@ -47,7 +47,9 @@ class PartPlan:
 
     @property
     def duration_s(self) -> float:
-        return self.specimens_each * sum(self.specimen_s) + waiting_s(self.method.environment)
+        once_s = sum(step.time_s or 0.0 for step in self.series[0].before_mounting)
+        once_s += waiting_s(self.method.environment)
+        return self.specimens_each * sum(self.specimen_s) + once_s
 
 
 @dataclass(frozen=True)
@@ -147,7 +149,7 @@ def _part_plan(method: Method, rig: RigConfig, info: RigInfo | None) -> PartPlan
             if bounds and bounds[1] and bounds[1] - bounds[0] <= 2 * half_width:
                 count = enough
                 break
-    durations_s = [specimen_duration_s(method, one.actions, rig) for one in series]
+    durations_s = [specimen_duration_s(method, one.once_mounted, rig) for one in series]
     return PartPlan(method, series, durations_s, count, _n_bounds(method, count))
 
 
@@ -193,12 +195,12 @@ def _climates(plan: Plan, climate: Climate) -> Iterator[Climate]:
 
 
 def _described(method: Method, series: Series) -> list[str]:
-    loading, before = Loading(method), series.before_mounting
+    loading = Loading(method)
     return [
-        *map(_between_specimens, before),
+        *map(_between_specimens, series.before_mounting),
         "have a fibre mounted, check the zero, and tare",
         f"take up the slack, to {loading.pretension_N:.2g} N",
-        *(_step_text(action, loading.fiber) for action in series.actions[len(before) :]),
+        *(_step_text(action, loading.fiber) for action in series.once_mounted),
         "return to the start",
     ]
 

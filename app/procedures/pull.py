@@ -10,7 +10,7 @@ from ..calibrating.specimens import with_calibration
 from ..control.events import ClimateRead, Event, Outcome
 from ..control.loop import ControlLoop
 from ..control.machine import Machine
-from ..control.steps import Ramp, Step
+from ..control.steps import Ramp, Step, Wait
 from ..errors import MachineFault
 from ..records.measure import measured
 from ..records.recorder import Recorder
@@ -21,6 +21,10 @@ from .environment import Environment, shown_climate
 from .judgement import judged
 from .loading import Loading
 from .method import Method
+
+
+class BrokeWhileWaiting(Exception):
+    pass
 
 
 class Pull:
@@ -68,6 +72,12 @@ class Pull:
             self._started = True
         self.broke = self._machine.run(steps).broke
 
+    def wait(self, duration_s: float) -> None:
+        """Stand, and watch the force."""
+        self.broke = self._machine.run([Wait(duration_s)]).broke
+        if self.broke:
+            raise BrokeWhileWaiting
+
     def finish(self) -> Specimen:
         if not self.broke:  # it may have broken while the stage stood between steps
             self._machine.run([])
@@ -83,9 +93,11 @@ class Pull:
         with contextlib.suppress(Exception):  # the rig or the disk may be what has failed
             self._end()
         with contextlib.suppress(Exception):
-            reason = str(getattr(error, "cause", error)) or "interrupted"
+            reason = str(getattr(error, "cause", error)) if isinstance(error, Exception) else ""
             specimen = self._measured(self._writer.trace(self.specimen.number))
-            self._writer.add_result(replace(specimen, status=INTERRUPTED, reason=reason))
+            self._writer.add_result(
+                replace(specimen, status=INTERRUPTED, reason=reason or "interrupted")
+            )
 
     def _end(self) -> Outcome:
         try:

@@ -1,16 +1,17 @@
 """Carries out a plan, from its beginning or from where its run was interrupted."""
 
+import contextlib
 from itertools import groupby
 
-from ..control.steps import Wait
+from ..records.run import Run
 from ..records.specimen import UNCONFIRMED, Specimen
 from .builtin import Series
 from .environment import climate_of, waiting_s
 from .forecast import HANDLING_S
 from .method import SequenceStep
 from .plan import PartPlan, Plan
-from .progress import SpecimenDue
-from .pull import Pull
+from .progress import SpecimenDue, Warned
+from .pull import BrokeWhileWaiting, Pull
 from .schedule import check_replacements, has_failed, next_series, valid_counts
 from .session import Session
 
@@ -28,22 +29,37 @@ def carry_out(plan: Plan, session: Session) -> None:
     part = 0
     for index, item in enumerate(plan.items):
         if isinstance(item, PartPlan):
-            _run_part(plan, part, session)
+            if not _is_past(run, part, index):
+                _run_part(plan, part, session)
+            elif next_series(item.method, item.series, run.specimens_of(part), [0]):
+                text = f"Part {part + 1} lacks specimens, but its conditioning no longer holds."
+                session.writer.log("warning", text)
+                session.observer(Warned(f"{text} Run its method anew."))
             part += 1
         elif part > reached_part:
             do_step(item, session, f"step {index + 1}")
 
 
+def _is_past(run: Run, part: int, item: int) -> bool:
+    """Whether the fibre was aged or conditioned, and has since gone on to a later part or step."""
+    later = (
+        int(words[2]) > item + 1 if words[1] == "step" else int(words[1]) > part
+        for words in map(str.split, run.waited_s)
+        if words[1] == "step" or words[1].isdigit()
+    )
+    return bool(run.waited_s) and (any(later) or any(s.part > part for s in run.specimens))
+
+
 def do_step(step: SequenceStep, session: Session, name: str, pull: Pull | None = None) -> None:
-    """A prompt, or a change of climate. A mounted specimen is watched meanwhile."""
+    """A prompt, or a change of climate. A mounted specimen is watched, and its break ends it."""
     if step.do == "prompt":
         session.prompt(step.text or "")
         return
-    wait = None if pull is None else lambda duration_s: session.machine.run([Wait(duration_s)])
-    environment = session.environment
-    environment.go_to(climate_of(step, environment.wanted), wait)
-    if step.time_s:
-        environment.dwell(f"conditioning {name}", environment.wanted, step.time_s, wait)
+    environment, wait = session.environment, None if pull is None else pull.wait
+    with contextlib.suppress(BrokeWhileWaiting):
+        environment.go_to(climate_of(step, environment.wanted), wait)
+        if step.time_s:
+            environment.dwell(f"conditioning {name}", environment.wanted, step.time_s, wait)
 
 
 def _run_part(plan: Plan, part: int, session: Session) -> None:
@@ -62,11 +78,10 @@ def _run_part(plan: Plan, part: int, session: Session) -> None:
 
 
 def _run_specimen(session: Session, series: Series, due: SpecimenDue) -> Specimen:
-    before = series.before_mounting
-    for index, step in enumerate(before):
+    for index, step in enumerate(series.before_mounting):
         do_step(step, session, f"{due.part} step {index + 1}")
     with session.specimen(due, series.group) as pull:
-        rest = enumerate(series.actions[len(before) :])
+        rest = enumerate(series.once_mounted)
         # Steps that follow each other go to the loop together, and so run with no gap.
         for _, batch in groupby(rest, lambda pair: isinstance(pair[1], SequenceStep)):
             actions = list(batch)

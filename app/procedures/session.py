@@ -41,9 +41,9 @@ class Session:
     def running(self, calibrations: Calibrations) -> Iterator["Session"]:
         """Whatever ends the block, the stage stops first, and then the file says how it ended."""
         writer, machine = self.writer, self.machine
-        self.observer(RunOpened(writer.run))
-        machine.listen(self._recorder)
         try:
+            self.observer(RunOpened(writer.run))
+            machine.listen(self._recorder)
             writer.record("connection", self._connection(calibrations))
             again = len(writer.run.connections) > 1
             writer.log("resumed" if again else "started", writer.run.method.name)
@@ -56,9 +56,10 @@ class Session:
             writer.end(COMPLETE)
         except BaseException as error:
             self._halt(error)
-            stopped = isinstance(error, Stopped | KeyboardInterrupt)
+            stopped = isinstance(error, Stopped | KeyboardInterrupt | SystemExit)
+            reason = (str(error) if isinstance(error, Exception) else "") or "interrupted"
             with contextlib.suppress(Exception):  # the disk may be what has failed
-                writer.end(STOPPED if stopped else FAULT, str(error) or "interrupted")
+                writer.end(STOPPED if stopped else FAULT, reason)
             raise
         finally:
             machine.unlisten(self._recorder)

@@ -96,6 +96,17 @@ def records(database: sqlite3.Connection) -> Iterator[tuple[str, dict[str, Any]]
         yield kind, json.loads(data)
 
 
+def records_are_sound(database: sqlite3.Connection) -> bool:
+    """A quick look at the chain, which leaves out the traces. `verify_run` follows all of it."""
+    query = """
+        SELECT own.hash, coalesce(before.hash, x''), own.number, own.kind, own.specimen, own.data
+        FROM entries AS own LEFT JOIN entries AS before ON before.number = own.number - 1
+        WHERE own.kind NOT IN (?, ?)"""
+    rows = database.execute(query, (SAMPLES, STEP)).fetchall()
+    counts = database.execute("SELECT number, (SELECT count(*) FROM entries) FROM head").fetchone()
+    return counts[0] == counts[1] and all(row[0] == chained_hash(*row[1:]) for row in rows)
+
+
 def trace_of(database: sqlite3.Connection, specimen: int) -> Trace:
     query = "SELECT kind, data FROM entries WHERE specimen = ? ORDER BY number"
     rows = database.execute(query, (specimen,)).fetchall()

@@ -1,5 +1,6 @@
 """A run as CSV files or as a workbook, for other programs."""
 
+import contextlib
 import csv
 import math
 import os
@@ -39,6 +40,9 @@ def export_csv(run: Run, folder: Path) -> list[Path]:
                 writer.writerow(columns)
                 writer.writerows(rows)
     except OSError as error:
+        for path in paths:  # half a trace would pass for a whole one, and block the next try
+            with contextlib.suppress(OSError):
+                path.unlink()
         raise InputError(f"{folder}: cannot be written to: {error.strerror}") from None
     return paths
 
@@ -51,7 +55,11 @@ def export_xlsx(run: Run, path: Path, *, traces: bool = False) -> None:
     refuse_existing([path])
     tables = run_tables(run)
     tables = {"specimens": tables["specimens"]} | result_tables(run) | tables
-    write_whole(path, workbook_bytes(tables | (trace_tables(run) if traces else {})))
+    try:
+        content = workbook_bytes(tables | (trace_tables(run) if traces else {}))
+    except OSError as error:  # its sheets go through temporary files
+        raise InputError(f"{path}: cannot be made: {error.strerror}") from None
+    write_whole(path, content)
 
 
 def refuse_existing(paths: Sequence[Path]) -> None:

@@ -12,6 +12,7 @@ from .specimen import INTERRUPTED, Specimen
 from .trace import Trace
 
 COMPLETE, STOPPED, FAULT, UNFINISHED = "complete", "stopped", "fault", "unfinished"
+ALTERED_NOTICE = "This run file has been ALTERED or damaged; `fiberpull verify` says where."
 
 
 @dataclass(frozen=True)
@@ -62,6 +63,8 @@ class Run:
     """Why it stopped early."""
     fingerprint: str = ""
     """The hash of its last entry, which covers the whole file."""
+    altered: bool = False
+    """An entry is missing, or one other than a trace's does not agree with its hash."""
 
     @classmethod
     def from_header(cls, path: Path, header: dict[str, Any]) -> "Run":

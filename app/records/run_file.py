@@ -1,11 +1,12 @@
 """Opens a run file for reading."""
 
+import logging
 from contextlib import closing
 from pathlib import Path
 
 from . import entries
 from .entries import is_run_file
-from .run import Run
+from .run import ALTERED_NOTICE, Run
 
 __all__ = ["is_run_file", "read_run"]
 
@@ -17,9 +18,12 @@ def read_run(path: Path | str) -> Run:
         database.execute("BEGIN")  # one consistent view
         (_, header), *rest = entries.records(database)
         (last_hash,) = database.execute("SELECT hash FROM head").fetchone()
+        sound = entries.records_are_sound(database)
         database.rollback()
         run = Run.from_header(path.absolute(), header)
         for kind, data in rest:
             run.apply(kind, data)
-        run.fingerprint = last_hash.hex()
+        run.fingerprint, run.altered = last_hash.hex(), not sound
+    if run.altered:
+        logging.getLogger(__name__).warning("Warning: %s: %s", path, ALTERED_NOTICE)
     return run

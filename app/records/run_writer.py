@@ -55,6 +55,8 @@ class RunWriter:
             if not os.access(path, os.W_OK):
                 raise InputError(f"{path}: is write-protected")
             self.run = read_run(path)
+            if self.run.altered:
+                raise InputError(f"{path}: nothing is added to a run file that was altered")
             self._number, self._hash = self._database.execute("SELECT * FROM head").fetchone()
             self._opened = opened.pop_all()
         self.who = who or login_name()

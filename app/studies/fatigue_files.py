@@ -84,4 +84,10 @@ def incomplete_notes(run: Run) -> list[str]:
 def _fatigue_parts(run: Run, numbers: Sequence[int]) -> list[int]:
     """A tensile test is one rate of a dynamic test, but is not preferred to a whole one."""
     whole = not numbers and any(method.kind in (_STATIC, _DYNAMIC) for method in run.methods)
+    tensile = [number for number, method in enumerate(run.methods, 1) if method.kind == "tensile"]
+    if not whole and not numbers and len({run.methods[n - 1].loading.rate for n in tensile}) > 1:
+        raise InputError(
+            f"{run.path}: name the parts whose rates belong together, as in "
+            + " ".join(f"--part {number}" for number in tensile)
+        )
     return choose_parts(run, (_DYNAMIC, _STATIC, *(() if whole else ("tensile",))), numbers)

@@ -1,11 +1,12 @@
 """The results of one method within a run."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cached_property
 from typing import Any, TypeVar
 
 from ...analysis.errors import AnalysisError
-from ..control.steps import FINAL_RAMP
+from ..control.steps import FINAL_RAMP, HOLD, UNLOAD
 from ..procedures.builtin import series_of
 from ..procedures.schedule import next_series
 from ..records.run import Run
@@ -13,6 +14,7 @@ from .fatigue import FatigueStudy, study_fatigue_part
 from .findings import Section, Study
 from .proof import ProofStudy, study_proof_part
 from .specimen_table import specimen_section
+from .strength_doubts import held_breaks_warning
 from .verdict import Verdict, judge
 from .weibull import WeibullStudy, study_strengths
 
@@ -74,7 +76,8 @@ class PartStudy:
             m = weibull.mle.m if weibull.mle else None
             values |= {"median": weibull.median_GPa, "p15": weibull.p15_GPa, "m": m}
         if self.fatigue:
-            values["n"] = self.fatigue.n
+            low, high = self.fatigue.n_bounds  # with no upper bound, n itself says nothing
+            values |= {"n": self.fatigue.n} if high else {"least n": low}
         return judge(self.method.acceptance, values, final=self._has_all_specimens())
 
     def to_json(self) -> dict[str, Any]:
@@ -93,6 +96,9 @@ class PartStudy:
     def result_sections(self) -> list[Section]:
         no_result = Section("No result", notes=[f"There is none, because {self.no_result}"])
         sections = self.study.sections() if self.study else [no_result]
+        if self.weibull:
+            held = held_breaks_warning([s.broke_in for s in self.specimens if s.valid])
+            sections[0] = replace(sections[0], warnings=[*sections[0].warnings, *held])
         return sections + ([self.verdict.section()] if self.verdict.checks else [])
 
     def _has_all_specimens(self) -> bool:
@@ -104,6 +110,12 @@ class PartStudy:
         valid = [specimen for specimen in self.specimens if specimen.valid]
         if not any(specimen.strength_GPa for specimen in valid):
             raise AnalysisError("no valid specimen has broken")
+        phases = [specimen.broke_in for specimen in valid if specimen.broke_in]
+        if 2 * (held := sum(phase in (HOLD, UNLOAD) for phase in phases)) >= len(phases):
+            raise AnalysisError(
+                f"{held} of the {len(phases)} breaks came in a hold or an unloading, where the "
+                "load is the set level and not a strength"
+            )
         if len({specimen.series for specimen in valid}) > 1:
             raise AnalysisError("the specimens belong to several series, which are not pooled")
         return study_strengths(

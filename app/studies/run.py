@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..calibrating.embedded import calibrations_of
-from ..records.run import UNFINISHED, Run
+from ..records.run import ALTERED_NOTICE, UNFINISHED, Run
 from ..records.run_file import read_run
 from ..records.specimen import Specimen
 from .fatigue import FatigueStudy
@@ -63,6 +63,7 @@ class RunStudy:
             "started": run.started,
             "seed": run.seed,
             "run_file": str(run.path),
+            "altered": run.altered,
             "state": run.state,
             "reason": run.reason,
             "passed": self.passed,
@@ -91,7 +92,7 @@ class RunStudy:
             ("Seed", "" if run.seed is None else str(run.seed)),
             ("Notes", run.notes),
         ]
-        warnings = []
+        warnings = [ALTERED_NOTICE] if run.altered else []
         if run.state == UNFINISHED:
             warnings.append("The run has not ended: it is still going on, or was cut off.")
         elif not run.complete:

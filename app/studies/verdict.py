@@ -62,13 +62,15 @@ class Verdict:
 
 
 def judge(limits: AcceptanceTable, values: dict[str, float | None], *, final: bool) -> Verdict:
-    """`values` has those of `median`, `p15`, `weakest`, `m`, `n` and `proof breaks` that exist."""
+    """`values` has those that exist, by the third column below."""
     candidates = (
         ("Median strength", limits.min_median_GPa, "median", "GPa"),
         ("15th percentile", limits.min_p15_GPa, "p15", "GPa"),
         ("Weakest specimen", limits.min_strength_GPa, "weakest", "GPa"),
         ("Weibull shape m", limits.min_m, "m", ""),
-        ("Stress corrosion n", limits.min_n, "n", ""),
+        ("Lower bound of n", limits.min_n, "least n", "")
+        if "least n" in values
+        else ("Stress corrosion n", limits.min_n, "n", ""),
         ("Breaks in the proof cycle", limits.max_proof_breaks, "proof breaks", ""),
     )
     checks = [

@@ -1,13 +1,17 @@
 import csv
 import io
+import os
+import select
 import subprocess
 import sys
 from pathlib import Path
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
 
 from fiberpull.app import open_run
+from fiberpull.app.cli.keyboard import ask
 from fiberpull.app.cli.output import print_sections
 from fiberpull.app.studies.findings import Section
 
@@ -146,3 +150,24 @@ def test_a_table_that_is_too_wide_keeps_every_number_whole(capsys):
     numbers = [f"{1.2345678901 * index:.10f}" for index in range(30)]
     print_sections([Section("Wide", columns=["a long heading"] * 30, rows=[numbers])])
     assert numbers in [line.split() for line in capsys.readouterr().out.splitlines()]
+
+
+@pytest.mark.parametrize("name", ["plot.png", "plot.svg", "plot.pdf"])
+def test_a_plot_replaces_an_earlier_plot_and_nothing_else(cli, examples, name):
+    command = ("weibull", examples / "pinto-1990" / "table-5.1-strength.csv", "--plot", name)
+    assert cli(*command).status == cli(*command).status == 0
+    Path(name).write_bytes(b"a certificate")
+    assert cli(*command).status == 2 and Path(name).read_bytes() == b"a certificate"
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
+def test_a_key_pressed_before_a_prompt_does_not_answer_it(monkeypatch):
+    keyboard, terminal = os.openpty()
+    os.write(keyboard, b"\n\n")
+    select.select([terminal], [], [])
+    typist = Mock(write=lambda text: text.strip() and os.write(keyboard, b"g\n"))
+    with open(terminal) as stdin:
+        monkeypatch.setattr(sys, "stdin", stdin)
+        monkeypatch.setattr(sys, "stderr", typist)
+        assert ask("Where did it break? ") == "g"
+    os.close(keyboard)

@@ -94,3 +94,11 @@ def test_a_long_hold_is_thinned_but_its_break_is_whole():
     assert np.count_nonzero(hold_s > 200) < 600
     assert np.diff(hold_s[hold_s > hold_s[-1] - 4]) == pytest.approx(0.1, rel=1e-3)
     assert (np.diff(trace.time_s) > 0).all()
+
+
+def test_an_n_that_scatter_hides_does_not_pass():
+    loading = {"rates": ["300 MPa/s", "200 MPa/s"]}
+    method = {"kind": "dynamic-fatigue", "specimens": 3, "loading": loading}
+    study = simulate(method | {"acceptance": {"min_n": 18}}, seed=2)
+    assert study.fatigue.n > 18 > study.fatigue.n_bounds[0] and study.fatigue.n_bounds[1] is None
+    assert study.passed is False

@@ -2,11 +2,12 @@ import runpy
 from pathlib import Path
 
 import pytest
-from simulated import connect, new_path, simulate
+from simulated import connect, new_path, simulate, tensile
 
-from fiberpull.app import InputError, Unattended, load_method, open_run
+from fiberpull.app import InputError, MachineFault, Unattended, load_method, open_run
 from fiberpull.app.inputs.toml_files import read_toml
 from fiberpull.app.procedures.method_file import method_from_table
+from fiberpull.app.records.run_writer import RunWriter
 
 METHODS = sorted((Path(__file__).parents[2] / "examples/methods").glob("*.toml"))
 
@@ -119,3 +120,54 @@ def test_an_exception_in_a_script_stops_the_stage_and_keeps_the_specimen():
     study = open_run(path)
     assert (study.run.state, study.specimens[0].status) == ("fault", "interrupted")
     assert study.specimens[0].peak_stress_GPa == pytest.approx(0.815, abs=0.005)
+
+
+def sequence(*steps, specimens=1):
+    return tensile(specimens=specimens, kind="sequence", steps=list(steps))
+
+
+def test_a_break_ends_a_wait_for_the_chamber():
+    wait = {"do": "chamber", "humidity": "60 %", "time": "60 s"}
+    method = sequence({"do": "ramp", "to": "55 N"}, wait, {"do": "break"})
+    (specimen,) = simulate(method, seed=2).specimens
+    assert (specimen.status, specimen.broke_in) == ("valid", "hold")
+    assert specimen.break_load_N == pytest.approx(specimen.truth["break_load_N"], rel=1e-3)
+
+
+def test_the_plan_counts_the_waits_of_each_specimen():
+    wait = {"do": "chamber", "time": "20 min"}
+    method = sequence(wait, {"do": "ramp", "to": "5 N"}, wait, {"do": "break"}, specimens=2)
+    with connect() as connection:
+        assert connection.plan(method).duration_s == pytest.approx(3600, abs=60)
+
+
+def test_breaks_in_a_hold_are_no_strengths():
+    steps = ({"do": "ramp", "to": "5 GPa"}, {"do": "hold", "time": "70 s"})
+    study = simulate(sequence(*steps, specimens=3) | {"acceptance": {"min_median": "4 GPa"}})
+    assert study.weibull is None and "in a hold" in study.parts[0].no_result
+    assert study.passed is False
+
+
+@pytest.mark.parametrize("conditioned", [False, True])
+def test_an_earlier_part_is_made_up_for_unless_its_conditioning_has_lapsed(conditioned):
+    climates = [{"do": "chamber", "humidity": humidity} for humidity in ("30 %", "70 %")]
+    first, second = (step | ({"time": "1 h"} if conditioned else {}) for step in climates)
+    part = {"do": "method", "method": tensile("900 MPa/s")}
+    path = simulate({"kind": "sequence", "steps": [first, part, second, part]}).run.path
+    with RunWriter(path) as writer:
+        writer.exclude(1, "touched")
+    with connect() as connection:
+        run = connection.resume(path).run
+    assert [s.part for s in run.specimens] == ([0, 1] if conditioned else [0, 1, 0])
+    assert any("no longer holds" in entry.text for entry in run.log) == conditioned
+
+
+def test_a_rig_refuses_a_second_run_a_senseless_jog_and_use_after_closing():
+    with connect() as connection:
+        for by_mm in (float("nan"), "5 mm"):
+            with pytest.raises(InputError, match="plain numbers"):
+                connection.jog(by_mm)
+        with connection.script(new_path()), pytest.raises(InputError, match="under way"):
+            connection.run(tensile(), new_path())
+    with pytest.raises(MachineFault, match="disconnected"):
+        connection.run(tensile(), new_path())

@@ -118,3 +118,21 @@ def test_a_full_disk_stops_the_stage_and_loses_nothing_that_was_finished():
     assert [s.status for s in open_run(path).specimens] == ["valid", "interrupted"]
     with connect() as connection:
         assert connection.resume(path).weibull.to_json()["count"] == 3
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        "UPDATE entries SET data = replace(data, '\"strength_GPa\": 5', '\"strength_GPa\": 7') "
+        "WHERE kind = 'specimen'",
+        "DELETE FROM entries WHERE number = (SELECT max(number) FROM entries WHERE kind = 'step')",
+    ],
+)
+def test_an_altered_file_is_warned_of_and_not_added_to(study, change, caplog):
+    path = study.run.path
+    assert not open_run(path).run.altered
+    with closing(sqlite3.connect(path)) as database:
+        database.executescript(f"DROP TRIGGER never_changed; DROP TRIGGER never_deleted; {change}")
+    assert "ALTERED" in open_run(path).summary().warnings[0] and "ALTERED" in caplog.text
+    with pytest.raises(InputError, match="altered"):
+        RunWriter(path)

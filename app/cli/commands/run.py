@@ -84,7 +84,11 @@ def run(
             return
         used = connection.check_calibration(override_calibration)
         in_use = [replace(overview(used), warnings=())] if used.records else []
-        print_sections([plan.summary(), *in_use], stderr=True)
+        summary = plan.summary()
+        if earlier:
+            done = sum(specimen.valid for specimen in earlier.specimens)
+            summary = replace(summary, notes=[f"That is the whole run; {done} are done."])
+        print_sections([summary, *in_use], stderr=True)
         said: dict[str, Any] = {
             "operator_name": operator,
             "override_calibration": override_calibration,
@@ -101,7 +105,10 @@ def run(
             ending = error
         except KeyboardInterrupt:
             ending = Stopped("interrupted by Ctrl-C")
-    passed = _report(display.run.path, as_json, plots=ending is None) if display.run else None
+    passed = None
+    if display.run:
+        as_before = earlier and earlier.complete and display.run.specimens == earlier.specimens
+        passed = _report(display.run.path, as_json, plots=ending is None and not as_before)
     if ending is not None:
         if display.run:
             tell(f'To go on: fiberpull run --resume "{display.run.path}"')
