@@ -16,8 +16,8 @@ _ZERO_SHARE = 0.05
 class SpikeFilter:
     """A sample near the last passes at once. A jump is held until later samples bear it out.
 
-    They do so by settling at a new level, or by staying lively as a fibre can: in a steep ramp, or
-    in the ringing after a break. So a break is seen three samples or 8 ms late.
+    They do so by settling at a new level, or by staying lively as a load can: in a steep ramp, a
+    swing, or the ringing after a break. So a break is seen three samples or 8 ms late.
     """
 
     def __init__(self, resolution_N: float, capacity_N: float, rate_hz: float) -> None:
@@ -60,7 +60,9 @@ class SpikeFilter:
             before_N = force_N if math.isnan(self._last_N) else self._last_N
             low_N, high_N = min(before_N, force_N) - jump_N, max(before_N, force_N) + jump_N
             trusted = [earlier for earlier in held if low_N <= earlier[1] <= high_N]
-        elif (self._lively or (full and witnesses == 1)) and self._is_possible([*held, sample]):
+        elif (full and self._is_smooth([*held, sample])) or (
+            (self._lively or (full and witnesses == 1)) and self._is_possible([*held, sample])
+        ):
             self._lively, trusted = _LIVELY_SAMPLES, held
         else:
             if self._lively or (full and witnesses == 1):
@@ -76,6 +78,11 @@ class SpikeFilter:
     def _jump_N(self) -> float:
         jump_N = _JUMP_IN_STEPS * self._typical_step_N
         return min(max(jump_N, self._smallest_jump_N), self._largest_jump_N)
+
+    def _is_smooth(self, samples: list[Sample]) -> bool:
+        """As a weight is that bobs on its string; garbled values scatter."""
+        steps_N = (abs(b - a) for (_, a), (_, b) in itertools.pairwise(samples))
+        return max(steps_N) <= self._largest_jump_N
 
     def _is_possible(self, samples: list[Sample]) -> bool:
         """A ramp takes small steps, and ringing stays within the load that was released."""

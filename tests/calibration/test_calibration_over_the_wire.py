@@ -44,3 +44,16 @@ def test_a_real_gauge_is_refused_until_calibrated_and_its_own_peak_is_corrected(
     assert calibrations_of(study.run)[0].force_valid
     with open_rig(rig_from_table(table)) as emulated:
         assert emulated.calibrations.force is None
+
+
+@pytest.mark.parametrize("load_cell", ["gsv3", "scpi"])
+def test_a_weight_that_bobs_is_not_taken_for_garbled_data(monkeypatch, load_cell):
+    simulator = SimulatorSettings.from_table({"machine": {"gain_error": "3 %"}})
+    wires = VirtualRig(load_cell=load_cell, chamber="manual", simulator=simulator)
+    with open_rig(wires.as_rig_file(monkeypatch, Path("rig.toml")), operator=Unattended()) as rig:
+        weights = ["2 kg", "4 kg", "8 kg"]
+        calibrate_force(rig, guide=Hands(wires.bench), weights=weights, gravity="9.81 m/s^2")
+        wires.bench.hang(None)
+        study = rig.run({"specimens": 1, "loading": {"rate": "300 MPa/s"}}, "wire.run")
+    true_N = wires.bench.record().fibers[-1]["break_load_N"]
+    assert study.run.specimens[0].break_load_N == pytest.approx(true_N, rel=0.002)
