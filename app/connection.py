@@ -77,7 +77,7 @@ class Connection:
         self.writer: RunWriter | None = None
         """Of the run under way."""
         simulation = config.simulation
-        virtual = simulation is not None and simulation.speed is None
+        self.on_virtual_clock = virtual = simulation is not None and simulation.speed is None
         self.wait_slice_s = 30.0 if virtual else 0.5 * ((simulation and simulation.speed) or 1.0)
         with contextlib.ExitStack() as opened:
             self.machine: Machine = LocalMachine(config) if virtual else RemoteMachine(config)

@@ -36,12 +36,13 @@ class Figures:
 
 
 def bare_loop(_: Path) -> Figures:
-    """A deadline that has passed is skipped."""
-    started_s, ticks = time.perf_counter(), 0
+    """A deadline that has passed is skipped. Its delay is how late the system wakes it."""
+    started_s, late_s = time.perf_counter(), []
     while (age_s := time.perf_counter() - started_s) < DURATION_S:
-        time.sleep(PERIOD_S - age_s % PERIOD_S)
-        ticks += 1
-    return Figures(ticks / age_s)
+        sleep_s = PERIOD_S - age_s % PERIOD_S
+        time.sleep(sleep_s)
+        late_s.append(time.perf_counter() - started_s - age_s - sleep_s)
+    return Figures(len(late_s) / age_s, from_arrival_ms=_p99_ms(np.array(late_s)))
 
 
 def crappy(folder: Path) -> Figures:

@@ -42,6 +42,7 @@ class Session:
         """Whatever ends the block, the stage stops first, and then the file says how it ended."""
         writer, machine = self.writer, self.machine
         try:
+            writer.wait_for_disk(not self.rig.on_virtual_clock)  # a seed makes such a run again
             self.observer(RunOpened(writer.run))
             machine.listen(self._recorder)
             writer.record("connection", self._connection(calibrations))

@@ -143,7 +143,14 @@ class RunWriter:
             raise InputError(f"specimen {number} has no result that could count: {specimen.status}")
         self._overrule("restore", number, VALID, reason)
 
+    def wait_for_disk(self, wanted: bool) -> None:
+        """Without it a commit survives the death of this program, but not a loss of power."""
+        with self._lock, self._writing():
+            self.commit()
+            self._database.execute(f"PRAGMA synchronous = {'FULL' if wanted else 'OFF'}")
+
     def end(self, state: str, reason: str | None = None) -> None:
+        self.wait_for_disk(True)
         self.record("ended", {"state": state, "reason": reason}, at_once=False)
         self.log(state, reason or "The run is complete.")
 

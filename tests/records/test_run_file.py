@@ -99,6 +99,20 @@ def test_a_break_is_kept_before_the_operator_confirms_it():
         assert [s.status for s in connection.resume(path).specimens] == ["valid"] * 3
 
 
+@pytest.mark.parametrize(("clock", "waits"), [({}, False), ({"speed": 20}, True)])
+def test_only_the_virtual_clock_does_not_wait_for_the_disk(clock, waits):
+    seen = []
+
+    def look(event):
+        if isinstance(event, SpecimenMounted):
+            seen.extend(connection.writer._database.execute("PRAGMA synchronous").fetchone())
+            raise Stopped("seen enough")
+
+    with connect(observer=look, **clock) as connection, pytest.raises(Stopped):
+        connection.run(QUICK, new_path())
+    assert [level > 0 for level in seen] == [waits]
+
+
 def test_a_full_disk_stops_the_stage_and_loses_nothing_that_was_finished():
     path = new_path()
 
