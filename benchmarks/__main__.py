@@ -1,9 +1,9 @@
 """Runs the named benchmarks, or else those of speed and memory."""
 
 import argparse
-import importlib
 import os
 import platform
+import subprocess
 import sys
 
 SPEED = ("control_loop", "simulation_speed", "weibull_speed", "start_up", "long_runs")
@@ -17,6 +17,19 @@ OTHERS = (
     "weibull_pivots",
     "fatigue_coverage",
 )
+_ONE_BENCHMARK = """
+from benchmarks import {name}
+print({name}.__doc__.splitlines()[0], end="\\n\\n")
+{name}.main()
+"""
+
+
+def run_alone(name: str) -> None:
+    """In a process of its own, or its memory figures would include the benchmarks before it."""
+    code = _ONE_BENCHMARK.format(name=name)
+    print(f"\n## {name}\n", flush=True)
+    if status := subprocess.run([sys.executable, "-u", "-c", code], check=False).returncode:
+        sys.exit(status)
 
 
 def main() -> None:
@@ -31,9 +44,7 @@ def main() -> None:
     machine = f"{platform.system()} on {platform.machine()}, {os.cpu_count()} cores"
     print(f"{machine}, Python {platform.python_version()}")
     for name in known if "all" in names else names:
-        module = importlib.import_module(f"{__package__}.{name}")
-        print(f"\n## {name}\n\n{(module.__doc__ or '').splitlines()[0]}\n", flush=True)
-        module.main()
+        run_alone(name)
 
 
 if __name__ == "__main__":

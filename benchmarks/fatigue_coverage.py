@@ -136,7 +136,3 @@ def _coverage(name: str, estimators: Sequence[Callable[[], Estimate]]) -> str:
 def main() -> None:
     for part in (dynamic, static, stopping, proof):
         part(np.random.default_rng(1), SAMPLES)
-
-
-if __name__ == "__main__":
-    main()

@@ -1,4 +1,4 @@
-"""Time and memory of `fiberpull weibull` on long tables: `python -m benchmarks.large_tables`.
+"""Time and memory of `fiberpull weibull` on long tables.
 
 Each table is read and fitted in a fresh process, whose start-up is included. The memory figure
 needs the `resource` module, which Windows lacks.
@@ -52,7 +52,3 @@ def main() -> None:
                 m = json.loads(done.stdout)["mle"]["m"]
                 figures = f"{wall_s:>8.1f}{user_s + system_s:>8.1f}{peak_MB:>6.0f}{m:>14.2f}"
                 print(f"{form:<36}{rows:>10,}{figures}", flush=True)
-
-
-if __name__ == "__main__":
-    main()

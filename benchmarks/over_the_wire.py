@@ -118,7 +118,3 @@ def print_stopping_times() -> None:
 def main() -> None:
     print_rates()
     print_stopping_times()
-
-
-if __name__ == "__main__":
-    main()

@@ -115,7 +115,3 @@ def main() -> None:
                     unfit += 1
             rates = "; ".join(f"{key} {100 * np.mean(hits):.1f}" for key, hits in outcomes.items())
             print(f"{name}, N = {count} ({tried} samples, {unfit} unfit), %: {rates}", flush=True)
-
-
-if __name__ == "__main__":
-    main()

@@ -37,7 +37,3 @@ def main() -> None:
         if count == 2:
             cells[0] = "math.inf"
         print(f"    {count}: ({', '.join(cells)}),", flush=True)
-
-
-if __name__ == "__main__":
-    main()

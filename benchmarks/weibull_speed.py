@@ -1,4 +1,4 @@
-"""The Weibull likelihood fit beside scipy's and surpyval's: `python -m benchmarks.weibull_speed`.
+"""The Weibull likelihood fit beside scipy's and surpyval's.
 
 The three take turns on the same samples, so that a busy machine slows all alike. scipy is given
 the location, which is its quickest way. surpyval comes with `pip install ".[bench]"`.
@@ -56,7 +56,3 @@ def main() -> None:
                 difference = np.abs(np.divide(ms[name], ms[OURS]) - 1).max()
                 row += f"{ratio:>12.0f}{target:>8}{difference:>10.0e}"
             print(row, flush=True)
-
-
-if __name__ == "__main__":
-    main()

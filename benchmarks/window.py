@@ -1,4 +1,4 @@
-"""The window's frame rate, first break and memory: `python -m benchmarks.window`.
+"""The window's frame rate, first break and memory.
 
 It draws on the screen, so give it one; `QT_QPA_PLATFORM=offscreen` paints into memory instead.
 """
@@ -185,7 +185,3 @@ def _figures(folder: Path) -> Iterator[tuple[str, str]]:
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         print_table(("the window", "measured"), _figures(Path(folder)))
-
-
-if __name__ == "__main__":
-    main()
