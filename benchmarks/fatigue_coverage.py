@@ -1,6 +1,5 @@
 """How often the 95 % bounds on n hold the truth, and how often the proof verdict is wrong.
 
-Run `python -m benchmarks.fatigue_coverage`.
 The samples are drawn from the closed forms of the power law, not from the simulated machine.
 """
 

@@ -1,7 +1,5 @@
 """True stress rates and stopping times over the wire, judged by the emulators' own record.
 
-python -m benchmarks.over_the_wire
-
 It runs in real time, for about twenty minutes.
 """
 

@@ -1,7 +1,4 @@
-"""How often the Weibull bounds cover the truth, and how often the tests raise a false alarm.
-
-python -m benchmarks.weibull_coverage
-"""
+"""How often the Weibull bounds cover the truth, and how often the tests raise a false alarm."""
 
 import math
 from collections import defaultdict

@@ -1,7 +1,4 @@
-"""Print the rows of the table in analysis/weibull/pivots.py.
-
-python -m benchmarks.weibull_pivots
-"""
+"""Print the rows of the table in analysis/weibull/pivots.py."""
 
 import numpy as np
 
