@@ -2,6 +2,7 @@
 
 import importlib
 import io
+import signal
 import sys
 from collections.abc import Sequence
 from typing import Annotated
@@ -14,6 +15,7 @@ from ...drivers.units import UnitError
 from ..errors import InputError, Stopped
 from . import commands, status
 from .output import tell
+from .signals import on_request_to_end
 
 _TESTING = ("run", "gui", "show", "report", "export", "verify", "overrule", "import_traces")
 _ANALYSIS = ("weibull", "fatigue", "proof", "lifetime", "crack_growth", "unified", "ageing")
@@ -39,7 +41,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a legacy code page lacks most scripts
     try:
-        build_app()(arguments, prog_name="fiberpull")
+        with on_request_to_end(signal.default_int_handler):
+            build_app()(arguments, prog_name="fiberpull")
     except (InputError, AnalysisError, UnitError) as error:
         tell(f"Error: {error}")
         sys.exit(status.BAD_INPUT)

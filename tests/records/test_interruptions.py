@@ -10,14 +10,14 @@ from fiberpull.app import InputError, open_run
 
 pytestmark = pytest.mark.realtime
 PATH = Path("run.fiberpull")
+IGNORING_CTRL_C = ("sh", "-c", 'trap "" INT; exec "$@"', "sh")
 
 
-def start(specimens, *options):
+def start(specimens, *options, launcher=()):
     Path("m.toml").write_text(f'specimens = {specimens}\nloading.rate = "900 MPa/s"')
     arguments = ["run", "m.toml", "--yes", "--seed", "1", "--out", str(PATH), *options]
-    return subprocess.Popen(
-        [sys.executable, "-m", "fiberpull.app", *arguments], stderr=subprocess.PIPE, text=True
-    )
+    command = [*launcher, sys.executable, "-m", "fiberpull.app", *arguments]
+    return subprocess.Popen(command, stderr=subprocess.PIPE, text=True)
 
 
 def wait_for_load(process, number):
@@ -46,11 +46,15 @@ def test_a_killed_run_opens_with_its_trace_and_resumes(cli):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="a test cannot send Ctrl-C there")
-@pytest.mark.parametrize("options", [[], ["--speed", "1"]], ids=["virtual", "wall"])
-def test_ctrl_c_ends_the_run_cleanly(options):
-    with start(500, *options) as process:
+@pytest.mark.parametrize(
+    ("options", "number"),
+    [([], signal.SIGINT), (["--speed", "1"], signal.SIGINT), (["--speed", "1"], signal.SIGTERM)],
+    ids=["virtual", "wall", "terminated"],
+)
+def test_ctrl_c_ends_the_run_cleanly_even_in_a_background_job(options, number):
+    with start(500, *options, launcher=IGNORING_CTRL_C) as process:
         wait_for_load(process, 1)
-        process.send_signal(signal.SIGINT)
+        process.send_signal(number)
         said = process.stderr.read()
     assert process.returncode == 130
     assert "--resume" in said and "Traceback" not in said

@@ -1,7 +1,6 @@
 """`fiberpull sim serve`."""
 
 import contextlib
-import signal
 import sys
 from collections.abc import Iterator
 from pathlib import Path
@@ -11,6 +10,7 @@ import typer
 
 from ...errors import InputError
 from ..output import JsonOption, print_json, printable, tell
+from ..signals import on_request_to_end
 
 if TYPE_CHECKING:
     from ....hw_sim.emulators.server import Server
@@ -99,15 +99,8 @@ def serve(
 def _until_told_to_end() -> Iterator[list[int]]:
     """The list stays empty until Ctrl-C or a request to terminate."""
     ended: list[int] = []
-    before = {
-        number: signal.signal(number, lambda number, _: ended.append(number))
-        for number in (signal.SIGINT, signal.SIGTERM)
-    }
-    try:
+    with on_request_to_end(lambda number, _: ended.append(number)):
         yield ended
-    finally:
-        for number, handler in before.items():
-            signal.signal(number, handler)
 
 
 def _within(option: str, text: str, unit: str, least: float, most: float) -> float:
