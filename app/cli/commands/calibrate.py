@@ -214,7 +214,7 @@ def _guided(
         try:
             return calibrate(connection, guide=TerminalGuide(unattended=yes), **options)
         except KeyboardInterrupt:
-            raise Stopped("interrupted by Ctrl-C") from None
+            raise Stopped("interrupted by Ctrl-C or by the system") from None
 
 
 def _conclude(study: "CalibrationStudy", as_json: bool, plot: Path | None = None) -> None:

@@ -104,7 +104,7 @@ def run(
         except (MachineFault, Stopped) as error:
             ending = error
         except KeyboardInterrupt:
-            ending = Stopped("interrupted by Ctrl-C")
+            ending = Stopped("interrupted by Ctrl-C or by the system")
     passed = None
     if display.run:
         as_before = earlier and earlier.complete and display.run.specimens == earlier.specimens
