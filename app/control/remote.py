@@ -74,7 +74,7 @@ class RemoteMachine(Machine):
             self._send(Request(method, args, kwargs, number))
             return self._await(number)
         except KeyboardInterrupt:
-            self.halt(Stopped("interrupted by Ctrl-C"))
+            self.halt(Stopped("interrupted by Ctrl-C or by the system"))
             raise
 
     def _interrupt(self, method: Callable[..., None], *args: Any) -> None:
