@@ -57,10 +57,6 @@ def outline(method: Method) -> list[Method | SequenceStep]:
     return items
 
 
-def parts_of(method: Method) -> list[Method]:
-    return [item for item in outline(method) if isinstance(item, Method)]
-
-
 def _merged(base: dict[str, Any], over: dict[str, Any]) -> dict[str, Any]:
     both = {
         key: _merged(base[key], value)
