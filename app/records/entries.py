@@ -60,7 +60,7 @@ def connect(path: Path) -> sqlite3.Connection:
         problem = "is not a fiberpull run file" if path.exists() else "does not exist"
         raise InputError(f"{path}: {problem}")
     with readable(path):
-        database = sqlite3.connect(path, _BUSY_TIMEOUT_S, check_same_thread=False)
+        database = sqlite3.connect(path, timeout=_BUSY_TIMEOUT_S, check_same_thread=False)
         try:
             (application,) = database.execute("PRAGMA application_id").fetchone()
             (version,) = database.execute("PRAGMA user_version").fetchone()
