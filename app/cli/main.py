@@ -13,9 +13,9 @@ from ...analysis.errors import AnalysisError
 from ...drivers.errors import Fault
 from ...drivers.units import UnitError
 from ..errors import InputError, Stopped
+from ..signals import on_request_to_end
 from . import commands, status
 from .output import tell
-from .signals import on_request_to_end
 
 _TESTING = ("run", "gui", "show", "report", "export", "verify", "overrule", "import_traces")
 _ANALYSIS = ("weibull", "fatigue", "proof", "lifetime", "crack_growth", "unified", "ageing")

@@ -11,6 +11,7 @@ from typing import Any
 
 from ..errors import MachineFault, Stopped
 from ..rig import RigConfig
+from ..signals import INTERRUPTION
 from .events import Halted
 from .machine import DISCONNECTED, Machine
 from .messages import Reply, Request, received, send
@@ -74,7 +75,7 @@ class RemoteMachine(Machine):
             self._send(Request(method, args, kwargs, number))
             return self._await(number)
         except KeyboardInterrupt:
-            self.halt(Stopped("interrupted by Ctrl-C or by the system"))
+            self.halt(Stopped(INTERRUPTION))
             raise
 
     def _interrupt(self, method: Callable[..., None], *args: Any) -> None:

@@ -1,12 +1,12 @@
 """Opens the window, and makes sure that no way out of it leaves the stage moving."""
 
-import signal
 import sys
 from pathlib import Path
 from types import TracebackType
 
 from PySide6.QtWidgets import QApplication
 
+from ..signals import on_request_to_end
 from .background import explained
 from .window import MainWindow
 
@@ -38,10 +38,9 @@ def launch(rig: Path | None = None, run: Path | None = None) -> None:
         app.quit()
 
     sys.excepthook = stop_and_tell
-    for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, leave)
-    window.show()
-    try:
-        app.exec()
-    finally:
-        window.close_without_asking()
+    with on_request_to_end(leave):
+        window.show()
+        try:
+            app.exec()
+        finally:
+            window.close_without_asking()

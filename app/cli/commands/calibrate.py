@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from ...errors import InputError, Stopped
+from ...signals import INTERRUPTION
 from .. import status
 from ..output import JsonOption, PlotOption, print_study, tell
 from ..table_options import with_table_options
@@ -214,7 +215,7 @@ def _guided(
         try:
             return calibrate(connection, guide=TerminalGuide(unattended=yes), **options)
         except KeyboardInterrupt:
-            raise Stopped("interrupted by Ctrl-C or by the system") from None
+            raise Stopped(INTERRUPTION) from None
 
 
 def _conclude(study: "CalibrationStudy", as_json: bool, plot: Path | None = None) -> None:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from ...errors import InputError, MachineFault, Stopped
+from ...signals import INTERRUPTION
 from .. import status
 from ..output import JsonOption, print_json, print_sections, printable, tell
 
@@ -104,7 +105,7 @@ def run(
         except (MachineFault, Stopped) as error:
             ending = error
         except KeyboardInterrupt:
-            ending = Stopped("interrupted by Ctrl-C or by the system")
+            ending = Stopped(INTERRUPTION)
     passed = None
     if display.run:
         as_before = earlier and earlier.complete and display.run.specimens == earlier.specimens

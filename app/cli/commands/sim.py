@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from ...errors import InputError
+from ...signals import on_request_to_end
 from ..output import JsonOption, print_json, printable, tell
-from ..signals import on_request_to_end
 
 if TYPE_CHECKING:
     from ....hw_sim.emulators.server import Server

@@ -1,10 +1,12 @@
-"""The signals by which a person or a system asks a command to end."""
+"""The signals by which a person or a system asks the program to end."""
 
 import contextlib
 import signal
 import threading
 from collections.abc import Callable, Iterator
 from types import FrameType
+
+INTERRUPTION = "interrupted by Ctrl-C or by the system"
 
 
 @contextlib.contextmanager
